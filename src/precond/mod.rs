@@ -1,0 +1,1 @@
+//! The `precond` layer.

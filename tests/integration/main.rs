@@ -1,0 +1,1 @@
+//! Tests that drive the built program and the public API.
