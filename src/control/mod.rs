@@ -1,1 +1,11 @@
-//! The `control` layer.
+//! What every long computation shares: errors, cancellation, progress and limits.
+
+mod error;
+mod job;
+pub mod limits;
+mod memory;
+pub mod text;
+
+pub use error::{Error, Result};
+pub use job::{Job, Progress};
+pub use memory::{available_bytes, ensure_fits};

@@ -1,1 +1,18 @@
-//! The `linalg` layer.
+//! Linear algebra that knows nothing of meshes: operators, sparse kernels and solvers.
+
+mod operator;
+mod scalar;
+pub mod sparse;
+pub mod vector;
+
+pub use operator::{Complexified, Operator};
+pub use scalar::{Scalar, c64};
+pub use sparse::Csr;
+
+/// The threads of the current job, for faer.
+pub fn par() -> faer::Par {
+    match rayon::current_num_threads() {
+        1 => faer::Par::Seq,
+        threads => faer::Par::rayon(threads),
+    }
+}

@@ -1,0 +1,72 @@
+//! Operations on dense vectors. Sums are taken in a fixed order, so results repeat exactly.
+
+use rayon::prelude::*;
+
+use super::Scalar;
+
+/// Entries in one parallel task.
+const CHUNK: usize = 16_384;
+/// Independent partial sums, which the compiler turns into SIMD.
+const LANES: usize = 8;
+
+fn sum_of<T: Scalar>(x: &[T], y: &[T], term: impl Fn(T, T) -> T + Sync) -> T {
+    assert_eq!(x.len(), y.len());
+    let chunk_sum = |(x, y): (&[T], &[T])| -> T {
+        let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+        let mut sums = [T::default(); LANES];
+        for (x, y) in x.iter().zip(y) {
+            for lane in 0..LANES {
+                sums[lane] += term(x[lane], y[lane]);
+            }
+        }
+        sums.into_iter().chain(x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y))).sum()
+    };
+    if x.len() <= CHUNK {
+        return chunk_sum((x, y));
+    }
+    let sums: Vec<T> = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK)).map(chunk_sum).collect();
+    sums.into_iter().sum()
+}
+
+/// The inner product xᴴy.
+pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
+    sum_of(x, y, |x, y| x.conjugate() * y)
+}
+
+/// xᵀy, with no conjugation.
+pub fn bilinear<T: Scalar>(x: &[T], y: &[T]) -> T {
+    sum_of(x, y, |x, y| x * y)
+}
+
+/// The Euclidean norm.
+pub fn norm<T: Scalar>(x: &[T]) -> f64 {
+    dot(x, x).re().sqrt()
+}
+
+/// y += a x
+pub fn axpy<T: Scalar>(a: T, x: &[T], y: &mut [T]) {
+    assert_eq!(x.len(), y.len());
+    for (y, &x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+/// x *= a
+pub fn scale<T: Scalar>(a: T, x: &mut [T]) {
+    for x in x {
+        *x *= a;
+    }
+}
+
+/// x − y
+pub fn difference<T: Scalar>(x: &[T], y: &[T]) -> Vec<T> {
+    assert_eq!(x.len(), y.len());
+    x.iter().zip(y).map(|(&x, &y)| x - y).collect()
+}
+
+/// A vector whose real and imaginary parts are uniform in [−1, 1).
+pub fn random<T: Scalar>(size: usize, rng: &mut fastrand::Rng) -> Vec<T> {
+    let mut uniform = || 2.0 * rng.f64() - 1.0;
+    let mut entry = || super::c64::new(uniform(), if T::COMPLEX { uniform() } else { 0.0 });
+    (0..size).map(|_| T::from_complex(entry())).collect()
+}
