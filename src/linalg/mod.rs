@@ -1,5 +1,6 @@
 //! Linear algebra that knows nothing of meshes: operators, sparse kernels and solvers.
 
+pub mod krylov;
 mod operator;
 mod scalar;
 pub mod sparse;

@@ -43,12 +43,20 @@ pub fn norm<T: Scalar>(x: &[T]) -> f64 {
     dot(x, x).re().sqrt()
 }
 
+/// yᵢ = f(yᵢ, xᵢ)
+pub fn update<T: Scalar>(y: &mut [T], x: &[T], f: impl Fn(T, T) -> T + Sync) {
+    assert_eq!(x.len(), y.len());
+    let chunk = |(y, x): (&mut [T], &[T])| y.iter_mut().zip(x).for_each(|(y, &x)| *y = f(*y, x));
+    if x.len() <= CHUNK {
+        chunk((y, x));
+    } else {
+        y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(chunk);
+    }
+}
+
 /// y += a x
 pub fn axpy<T: Scalar>(a: T, x: &[T], y: &mut [T]) {
-    assert_eq!(x.len(), y.len());
-    for (y, &x) in y.iter_mut().zip(x) {
-        *y += a * x;
-    }
+    update(y, x, |y, x| y + a * x);
 }
 
 /// x *= a

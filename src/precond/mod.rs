@@ -1,1 +1,5 @@
-//! The `precond` layer.
+//! Preconditioners. Each is an [`Operator`](crate::linalg::Operator) B that approximates A⁻¹.
+
+mod baseline;
+
+pub use baseline::{GaussSeidel, Identity, Jacobi};

@@ -1,0 +1,234 @@
+//! When a Krylov run stops, and when it starts again.
+//!
+//! A recurrence goes on falling after rounding has stopped the true residual b − Ax. So when it
+//! meets the tolerance the residual is recomputed. If that is too large the method restarts, and it
+//! gives up when a restart fails to halve it.
+//!
+//! On a singular system, and in GMRES, the recurrence stalls instead. A plateau alone proves nothing,
+//! so it is compared with the error of computing Ax at all, ε‖(aᵢⱼxⱼ)‖.
+
+use super::cg::Cg;
+use super::gmres::Gmres;
+use super::minres::Minres;
+use super::{Breakdown, Extremes, Method, Observer, Recurrence, Settings, Solution, Step, Stop};
+use crate::control::{Job, Result};
+use crate::linalg::{Operator, Scalar, vector};
+
+/// Steps without halving the residual before a plateau is first compared with the rounding floor.
+const PATIENCE: usize = 8;
+/// A plateau within this factor of the floor is due to rounding.
+const PLATEAU_MARGIN: f64 = 2.0;
+/// So is a breakdown within this factor: the forms that it tests are noise by then.
+const BREAKDOWN_MARGIN: f64 = 1e3;
+/// The spectral estimate is renewed whenever the run has grown by this fraction, at a constant cost a step.
+const ESTIMATE_GROWTH: usize = 32;
+
+/// Solves A x = b. The run repeats exactly, so an observer that stops it at step k gets that step's x.
+pub fn solve<T: Scalar>(
+    a: &dyn Operator<T>,
+    preconditioner: &dyn Operator<T>,
+    b: &[T],
+    settings: &Settings,
+    job: &Job,
+    observer: &mut Observer,
+) -> Result<Solution<T>> {
+    // A power of two changes no digit, and keeps squares in range in any units.
+    let largest = b.iter().map(|b| b.re().abs().max(b.im().abs())).fold(f64::MIN_POSITIVE, f64::max);
+    let unit = largest.log2().floor().exp2();
+    let b: Vec<T> = b.iter().map(|&b| b / unit).collect();
+    let b_norm = vector::norm(&b);
+    let history = vec![if b_norm == 0.0 { 0.0 } else { 1.0 }];
+    let mut run = Run { a, preconditioner, b, b_norm, settings, job, observer, history, extremes: None };
+    let (Iterate { mut x, residual, .. }, stop) = run.finish()?;
+    vector::scale(T::from(unit), &mut x);
+    let Run { history, extremes, .. } = run;
+    Ok(Solution { x, stop, iterations: history.len() - 1, residual, history, extremes })
+}
+
+struct Run<'a, 'o, T> {
+    a: &'a dyn Operator<T>,
+    preconditioner: &'a dyn Operator<T>,
+    b: Vec<T>,
+    b_norm: f64,
+    settings: &'a Settings,
+    job: &'a Job,
+    observer: &'a mut Observer<'o>,
+    history: Vec<f64>,
+    extremes: Option<Extremes>,
+}
+
+/// An approximate solution, with its true residual and the relative norm of that.
+struct Iterate<T> {
+    x: Vec<T>,
+    r: Vec<T>,
+    residual: f64,
+}
+
+/// Why one unbroken run of the recurrence ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Pause {
+    /// It has done what it can: it met its target, or stalled at the rounding floor.
+    Spent,
+    Full,
+    Stop(Stop),
+}
+
+impl<'a, T: Scalar> Run<'a, '_, T> {
+    fn finish(&mut self) -> Result<(Iterate<T>, Stop)> {
+        let tolerance = self.settings.tolerance;
+        let x = vec![T::default(); self.b.len()];
+        let mut current = Iterate { x, r: self.b.clone(), residual: self.history[0] };
+        let mut target = tolerance;
+        loop {
+            if current.residual <= tolerance {
+                return Ok((current, Stop::Tolerance));
+            } else if self.history.len() > self.settings.max_iterations {
+                return Ok((current, Stop::Iterations));
+            }
+            let (next, pause) = self.pass(&mut current, target)?;
+            let halved = next.residual <= 0.5 * current.residual;
+            match pause {
+                _ if next.residual <= tolerance => return Ok((next, Stop::Tolerance)),
+                Pause::Stop(stop) => return Ok((next, stop)),
+                Pause::Spent if !halved => {
+                    return Ok((
+                        if next.residual < current.residual { next } else { current },
+                        Stop::Rounding,
+                    ));
+                }
+                // Far enough to see whether the true residual follows, and no further.
+                Pause::Spent => target = (0.5 * tolerance).clamp(next.residual / 100.0, next.residual / 4.0),
+                Pause::Full => {}
+            }
+            current = next;
+        }
+    }
+
+    fn recurrence(&self, r: Vec<T>) -> Box<dyn Recurrence<T> + 'a> {
+        match self.settings.method {
+            Method::Cg => Box::new(Cg::new(self.a, self.preconditioner, r)),
+            Method::Minres => Box::new(Minres::new(self.a, self.preconditioner, r)),
+            Method::Gmres => Box::new(Gmres::new(self.a, self.preconditioner, r)),
+        }
+    }
+
+    /// Runs the recurrence from `start`, whose residual vector it takes, until it pauses.
+    fn pass(&mut self, start: &mut Iterate<T>, target: f64) -> Result<(Iterate<T>, Pause)> {
+        let mut recurrence = self.recurrence(std::mem::take(&mut start.r));
+        let recurrence = recurrence.as_mut();
+        let mut trend = Trend::new(start.residual);
+        loop {
+            self.job.check()?;
+            let residual = match recurrence.step() {
+                Ok(norm) if norm.is_finite() => norm / self.b_norm,
+                failure => {
+                    let best = self.iterate(start, trend.best(recurrence));
+                    let noise = best.residual <= BREAKDOWN_MARGIN * self.floor(&best.x).min(1e-6);
+                    let cause = Stop::Breakdown(failure.err().unwrap_or(Breakdown::NotFinite));
+                    return Ok((best, if noise { Pause::Spent } else { Pause::Stop(cause) }));
+                }
+            };
+            trend.record(residual, recurrence);
+            let mut end = if residual <= target {
+                Some((self.iterate(start, recurrence.correction()), Pause::Spent))
+            } else if self.history.len() >= self.settings.max_iterations {
+                Some((self.iterate(start, recurrence.correction()), Pause::Stop(Stop::Iterations)))
+            } else if recurrence.is_full() {
+                Some((self.iterate(start, recurrence.correction()), Pause::Full))
+            } else if trend.is_flat() {
+                let x = sum(start, trend.best(recurrence));
+                (trend.lowest <= PLATEAU_MARGIN * self.floor(&x)).then(|| (self.checked(x), Pause::Spent))
+            } else {
+                None
+            };
+            if end.is_some() || trend.steps.is_multiple_of(1 + trend.steps / ESTIMATE_GROWTH) {
+                self.estimate(recurrence);
+            }
+            if self.report(end.as_ref().map_or(residual, |(end, _)| end.residual)) {
+                let here = end.map_or_else(|| self.iterate(start, recurrence.correction()), |(end, _)| end);
+                end = Some((here, Pause::Stop(Stop::Observer)));
+            }
+            if let Some(end) = end {
+                return Ok(end);
+            }
+        }
+    }
+
+    /// Adds a step to the history, and returns whether the observer has seen enough.
+    fn report(&mut self, residual: f64) -> bool {
+        let step = Step { iteration: self.history.len(), residual, extremes: self.extremes };
+        self.history.push(residual);
+        (self.observer)(&step).is_break()
+    }
+
+    fn estimate(&mut self, recurrence: &dyn Recurrence<T>) {
+        let latest = recurrence.lanczos().and_then(|lanczos| lanczos.extremes());
+        self.extremes = self.extremes.into_iter().chain(latest).reduce(Extremes::union);
+    }
+
+    fn iterate(&self, start: &Iterate<T>, correction: Vec<T>) -> Iterate<T> {
+        self.checked(sum(start, correction))
+    }
+
+    fn checked(&self, x: Vec<T>) -> Iterate<T> {
+        let mut r = self.a.times(&x);
+        vector::update(&mut r, &self.b, |ax, b| b - ax);
+        Iterate { residual: vector::norm(&r) / self.b_norm, x, r }
+    }
+
+    /// The relative residual that rounding alone causes. Random signs keep the terms of Ax from cancelling.
+    fn floor(&self, x: &[T]) -> f64 {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let scrambled: Vec<T> = x.iter().map(|&x| if rng.bool() { x } else { -x }).collect();
+        f64::EPSILON * (1.0 + vector::norm(&self.a.times(&scrambled)) / self.b_norm)
+    }
+}
+
+fn sum<T: Scalar>(start: &Iterate<T>, mut correction: Vec<T>) -> Vec<T> {
+    vector::update(&mut correction, &start.x, |d, x| x + d);
+    correction
+}
+
+/// How the residual of one pass has moved, with the best correction from before it rose.
+struct Trend<T> {
+    steps: usize,
+    latest: f64,
+    lowest: f64,
+    /// The step at which the residual last halved, and its value there.
+    halved: (usize, f64),
+    /// Taken only when the residual rises, so that a falling run copies nothing.
+    kept: Option<(f64, Vec<T>)>,
+}
+
+impl<T> Trend<T> {
+    fn new(residual: f64) -> Self {
+        Self { steps: 0, latest: residual, lowest: residual, halved: (0, residual), kept: None }
+    }
+
+    fn record(&mut self, residual: f64, recurrence: &dyn Recurrence<T>) {
+        self.steps += 1;
+        if residual > self.latest && self.kept.as_ref().is_none_or(|&(kept, _)| residual < kept) {
+            self.kept = Some((residual, recurrence.correction()));
+        }
+        if residual <= 0.5 * self.halved.1 {
+            self.halved = (self.steps, residual);
+        }
+        (self.latest, self.lowest) = (residual, self.lowest.min(residual));
+    }
+
+    /// True at ever longer intervals along a plateau.
+    fn is_flat(&self) -> bool {
+        let length = self.steps - self.halved.0;
+        length >= PATIENCE && length.is_power_of_two()
+    }
+
+    fn best(&self, recurrence: &dyn Recurrence<T>) -> Vec<T>
+    where
+        T: Clone,
+    {
+        match &self.kept {
+            Some((residual, correction)) if *residual < self.latest => correction.clone(),
+            _ => recurrence.correction(),
+        }
+    }
+}
