@@ -1,0 +1,83 @@
+//! The cube and the square, cut into equal cells and into blocks of subdomains.
+
+use super::{CellType, Group, Label, Mesh, Point, ensure_cells_fit};
+use crate::control::{Error, Job, Result};
+
+/// The facet groups, with tags from 1.
+const WALLS: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
+
+/// The cells of one box of the grid, positively oriented. Bit `a` of a corner is its coordinate on axis `a`.
+fn box_cells(cell_type: CellType) -> &'static [usize] {
+    match cell_type {
+        CellType::Triangle => &[0, 1, 3, 0, 3, 2],
+        CellType::Quadrilateral => &[0, 1, 3, 2],
+        // Kuhn's six: one for each path along the edges from corner 0 to corner 7.
+        CellType::Tetrahedron => &[0, 1, 3, 7, 0, 1, 7, 5, 0, 2, 7, 3, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 7, 6],
+        CellType::Hexahedron => &[0, 1, 3, 2, 4, 5, 7, 6],
+    }
+}
+
+/// The cube or square `[0, side]^d` with `n` boxes and `blocks` subdomains along each side.
+///
+/// Block `(i, j, l)` has the tag `1 + i + m j + m² l`, where `m` is `blocks`. Vertices and boxes are numbered
+/// with x fastest.
+pub fn generate(cell_type: CellType, n: usize, blocks: usize, side: f64, job: &Job) -> Result<Mesh> {
+    validate(n, blocks, side)?;
+    let dimension = cell_type.dimension() as u32;
+    let pattern = box_cells(cell_type);
+    let per_box = pattern.len() / cell_type.vertex_count();
+    ensure_cells_fit(per_box as f64 * (n as f64).powi(dimension as i32), "lower mesh.cells")?;
+
+    let points = grid(n + 1, dimension).map(|at| Point::from(at.map(|i| i as f64 / n as f64 * side)));
+    let offset = |&corner: &usize| index([0, 1, 2].map(|axis| corner >> axis & 1), n + 1);
+    let offsets: Vec<u32> = pattern.iter().map(offset).collect();
+    let mut cells = Vec::with_capacity(n.pow(dimension) * pattern.len());
+    let mut cell_subdomain = Vec::with_capacity(n.pow(dimension) * per_box);
+    for at in grid(n, dimension) {
+        let origin = index(at, n + 1);
+        cells.extend(offsets.iter().map(|offset| origin + offset));
+        cell_subdomain.extend(std::iter::repeat_n(index(at.map(|i| i / (n / blocks)), blocks), per_box));
+    }
+
+    let mut mesh = Mesh::new(cell_type, points.collect(), cells, job)?;
+    mesh.cell_subdomain = cell_subdomain;
+    mesh.subdomains = (1..=blocks.pow(dimension) as i64).map(Label::tagged).collect();
+    mesh.facet_groups = walls(&mesh, side);
+    Ok(mesh)
+}
+
+fn validate(n: usize, blocks: usize, side: f64) -> Result<()> {
+    if n == 0 {
+        return Err(Error::input("mesh.cells must be at least 1"));
+    }
+    if blocks == 0 || !n.is_multiple_of(blocks) {
+        return Err(Error::input(format!("mesh.blocks = {blocks} must divide mesh.cells = {n}")));
+    }
+    if !(1e-30..=1e30).contains(&side) {
+        return Err(Error::input(format!("mesh.side must be positive, from 1e-30 to 1e30, not {side:?}")));
+    }
+    Ok(())
+}
+
+/// The points of a grid with `n` along each side, x fastest.
+fn grid(n: usize, dimension: u32) -> impl Iterator<Item = [usize; 3]> {
+    (0..n.pow(dimension)).map(move |index| [index % n, index / n % n, index / (n * n)])
+}
+
+fn index([i, j, l]: [usize; 3], n: usize) -> u32 {
+    (i + n * (j + n * l)) as u32
+}
+
+fn walls(mesh: &Mesh, side: f64) -> Vec<Group> {
+    let wall = |(tag, name): (i64, &&str)| Group { label: Label::named(tag, *name), members: Vec::new() };
+    let mut walls: Vec<Group> = (1..).zip(&WALLS[..2 * mesh.dimension()]).map(wall).collect();
+    for facet in mesh.boundary_facets() {
+        let vertices = mesh.facet_vertices(facet);
+        for (index, wall) in walls.iter_mut().enumerate() {
+            if vertices.iter().all(|&v| mesh.points[v as usize][index / 2] == side * (index % 2) as f64) {
+                wall.members.push(facet as u32);
+            }
+        }
+    }
+    walls
+}

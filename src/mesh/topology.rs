@@ -1,0 +1,187 @@
+//! Numbers the edges and facets of a list of cells.
+//!
+//! Each edge or facet is found from its lowest vertex, among the few cells round that vertex. This takes
+//! linear time, needs no hashing, and numbers both in the order of the vertices.
+
+use super::{CellType, NO_CELL};
+use crate::control::{Job, Result};
+
+/// Vertices between two looks at the job.
+const CHECK_EVERY: usize = 1 << 14;
+
+/// For each key from 0, a list of indices in rising order.
+#[derive(Clone, Debug, Default)]
+pub struct Adjacency {
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Adjacency {
+    /// Inverts a table with `width` keys in each row: the result lists the rows that hold each key.
+    pub fn invert(table: &[u32], width: usize, key_count: usize) -> Self {
+        let mut starts = vec![0u32; key_count + 2];
+        for &key in table {
+            starts[key as usize + 2] += 1;
+        }
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
+        let mut items = vec![0; table.len()];
+        for (row, keys) in table.chunks_exact(width).enumerate() {
+            for &key in keys {
+                let next = &mut starts[key as usize + 1];
+                items[*next as usize] = row as u32;
+                *next += 1;
+            }
+        }
+        starts.pop();
+        Self { starts, items }
+    }
+
+    #[inline]
+    pub fn of(&self, key: usize) -> &[u32] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+
+    fn key_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+}
+
+pub(super) struct Topology {
+    pub edges: Vec<[u32; 2]>,
+    pub cell_edges: Vec<u32>,
+    pub facet_cells: Vec<[u32; 2]>,
+    pub cell_facets: Vec<u32>,
+}
+
+impl Topology {
+    /// No cell may repeat a vertex. A facet of more than two cells is numbered once for each pair.
+    pub fn new(cell_type: CellType, cells: &[u32], vertex_count: usize, job: &Job) -> Result<Self> {
+        let places = Adjacency::invert(cells, 1, vertex_count);
+        match cell_type.vertex_count() {
+            3 => Self::with_corners::<3>(cell_type, cells, &places, job),
+            4 => Self::with_corners::<4>(cell_type, cells, &places, job),
+            _ => Self::with_corners::<8>(cell_type, cells, &places, job),
+        }
+    }
+
+    /// `places` lists where each vertex stands in `cells`.
+    fn with_corners<const N: usize>(
+        cell_type: CellType,
+        cells: &[u32],
+        places: &Adjacency,
+        job: &Job,
+    ) -> Result<Self> {
+        let (cells, _) = cells.as_chunks::<N>();
+        let (edges, facets) = rayon::join(
+            || number_edges(cell_type, cells, places, job),
+            || number_facets(cell_type, cells, places, job),
+        );
+        let ((edges, cell_edges), (facet_cells, cell_facets)) = (edges?, facets?);
+        Ok(Self { edges, cell_edges, facet_cells, cell_facets })
+    }
+}
+
+/// For each corner, its edges as (edge, other corner).
+fn edges_at_corners(cell_type: CellType) -> Vec<Vec<(usize, usize)>> {
+    let mut table = vec![Vec::new(); cell_type.vertex_count()];
+    for (edge, &[a, b]) in cell_type.reference().edges.iter().enumerate() {
+        table[a].push((edge, b));
+        table[b].push((edge, a));
+    }
+    table
+}
+
+/// For each corner, its facets as (facet, the previous, next and opposite corner on the rim).
+/// On a rim of two or three, some of these are the same.
+fn facets_at_corners(cell_type: CellType) -> Vec<Vec<(usize, [usize; 3])>> {
+    let mut table = vec![Vec::new(); cell_type.vertex_count()];
+    for (index, facet) in cell_type.reference().facets.iter().enumerate() {
+        let (rim, n) = (facet.vertices, facet.vertices.len());
+        for (i, &corner) in rim.iter().enumerate() {
+            table[corner].push((index, [n - 1, 1, n / 2].map(|step| rim[(i + step) % n])));
+        }
+    }
+    table
+}
+
+fn number_edges<const N: usize>(
+    cell_type: CellType,
+    cells: &[[u32; N]],
+    places: &Adjacency,
+    job: &Job,
+) -> Result<(Vec<[u32; 2]>, Vec<u32>)> {
+    let (table, width) = (edges_at_corners(cell_type), cell_type.edge_count());
+    let mut edges: Vec<[u32; 2]> = Vec::new();
+    let mut cell_edges = vec![0; cells.len() * width];
+    // The last low vertex that each vertex was joined to, and by which edge.
+    let mut joined = vec![(u32::MAX, 0); places.key_count()];
+    let mut slots = Vec::new();
+    for low in 0..places.key_count() as u32 {
+        if (low as usize).is_multiple_of(CHECK_EVERY) {
+            job.check()?;
+        }
+        let first = edges.len();
+        for &place in places.of(low as usize) {
+            let (cell, corner) = (place as usize / N, place as usize % N);
+            for &(edge, other) in &table[corner] {
+                let high = cells[cell][other];
+                if high > low {
+                    slots.push((cell * width + edge, high));
+                    if std::mem::replace(&mut joined[high as usize].0, low) != low {
+                        edges.push([low, high]);
+                    }
+                }
+            }
+        }
+        edges[first..].sort_unstable_by_key(|edge| edge[1]);
+        for (edge, &[_, high]) in edges.iter().enumerate().skip(first) {
+            joined[high as usize].1 = edge as u32;
+        }
+        for (slot, high) in slots.drain(..) {
+            cell_edges[slot] = joined[high as usize].1;
+        }
+    }
+    edges.shrink_to_fit();
+    Ok((edges, cell_edges))
+}
+
+fn number_facets<const N: usize>(
+    cell_type: CellType,
+    cells: &[[u32; N]],
+    places: &Adjacency,
+    job: &Job,
+) -> Result<(Vec<[u32; 2]>, Vec<u32>)> {
+    let (table, width) = (facets_at_corners(cell_type), cell_type.facet_count());
+    let mut facet_cells = Vec::with_capacity(cells.len() * width * 9 / 16);
+    let mut cell_facets = vec![0; cells.len() * width];
+    // A facet is known by the two neighbours of its lowest vertex: (those, cell, slot in `cell_facets`).
+    let mut sides: Vec<(u64, u32, u32)> = Vec::new();
+    for low in 0..places.key_count() as u32 {
+        if (low as usize).is_multiple_of(CHECK_EVERY) {
+            job.check()?;
+        }
+        sides.clear();
+        for &place in places.of(low as usize) {
+            let (cell, corner) = (place as usize / N, place as usize % N);
+            for &(facet, [previous, next, opposite]) in &table[corner] {
+                let (a, b) = (cells[cell][previous], cells[cell][next]);
+                if a.min(b).min(cells[cell][opposite]) > low {
+                    let key = u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+                    sides.push((key, cell as u32, (cell * width + facet) as u32));
+                }
+            }
+        }
+        sides.sort_unstable_by_key(|side| side.0);
+        for pair in sides.chunk_by(|a, b| a.0 == b.0).flat_map(|same| same.chunks(2)) {
+            for side in pair {
+                cell_facets[side.2 as usize] = facet_cells.len() as u32;
+            }
+            let (a, b) = (pair[0].1, pair.get(1).map_or(NO_CELL, |side| side.1));
+            facet_cells.push([a.min(b), a.max(b)]);
+        }
+    }
+    facet_cells.shrink_to_fit();
+    Ok((facet_cells, cell_facets))
+}
