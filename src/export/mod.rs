@@ -1,1 +1,4 @@
 //! The `export` layer.
+
+pub mod matrix_market;
+pub mod vtu;

@@ -127,13 +127,13 @@ impl CellType {
         self.reference().facets.len()
     }
 
-    /// The name in a report.
+    /// The name in an experiment and in a report.
     pub fn name(self) -> &'static str {
         match self {
-            Self::Triangle => "triangle",
-            Self::Quadrilateral => "quadrilateral",
-            Self::Tetrahedron => "tetrahedron",
-            Self::Hexahedron => "hexahedron",
+            Self::Triangle => "tri",
+            Self::Quadrilateral => "quad",
+            Self::Tetrahedron => "tet",
+            Self::Hexahedron => "hex",
         }
     }
 
