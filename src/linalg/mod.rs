@@ -1,7 +1,10 @@
 //! Linear algebra that knows nothing of meshes: operators, sparse kernels and solvers.
 
+pub mod dense;
+pub mod factor;
 pub mod krylov;
 mod operator;
+pub mod ordering;
 mod scalar;
 pub mod sparse;
 pub mod vector;

@@ -1,0 +1,110 @@
+//! The dense kernel of every factorisation: A + E = L S Lᵀ on a tall panel, without exchanges.
+//!
+//! S is diagonal with entries of modulus one, and there is no conjugation. E is diagonal and almost always
+//! zero: a pivot that would make L grow is enlarged instead, and [`super::Woodbury`] undoes that afterwards
+//! (Stewart, "Modifying pivot elements in Gaussian elimination"). The thresholds assume that A has been
+//! scaled to entries of modulus at most one.
+
+use faer::MatMut;
+use faer::reborrow::{Reborrow, ReborrowMut};
+
+use super::{Definiteness, FactorError};
+use crate::linalg::{Scalar, dense, vector};
+
+/// A pivot below this is rounding noise.
+const NOISE: f64 = 4.0 * f64::EPSILON;
+/// The largest |l|² that an exact factor accepts. As many digits are lost.
+const MAX_GROWTH: f64 = 1e3;
+/// Panels this narrow are eliminated column by column.
+const NARROW: usize = 4;
+
+/// What to do about a pivot that cannot be used as it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PivotRule {
+    /// Fail unless it is positive.
+    Positive,
+    /// Enlarge it if some |l|² would pass this bound.
+    BoundGrowth(f64),
+}
+
+impl From<Definiteness> for PivotRule {
+    fn from(definiteness: Definiteness) -> Self {
+        match definiteness {
+            Definiteness::Positive => Self::Positive,
+            Definiteness::Indefinite => Self::BoundGrowth(MAX_GROWTH),
+        }
+    }
+}
+
+/// S and E for some consecutive columns.
+#[derive(Clone, Debug, Default)]
+pub struct Pivots<T> {
+    pub signs: Vec<T>,
+    /// The columns whose pivot was enlarged, and what was added.
+    pub shifts: Vec<(usize, T)>,
+}
+
+impl<T: Scalar> Pivots<T> {
+    /// Overwrites the lower trapezoid of `panel`, whose columns are contiguous, with that of L.
+    pub fn eliminate(panel: MatMut<T>, rule: PivotRule) -> Result<Self, FactorError> {
+        let mut pivots = Self { signs: Vec::with_capacity(panel.ncols()), shifts: Vec::new() };
+        pivots.extend(panel, rule)?;
+        Ok(pivots)
+    }
+
+    fn extend(&mut self, mut panel: MatMut<T>, rule: PivotRule) -> Result<(), FactorError> {
+        let width = panel.ncols();
+        if width <= NARROW {
+            return self.extend_by_columns(panel, rule);
+        }
+        let (half, first) = ((width / 2).next_multiple_of(NARROW), self.signs.len());
+        self.extend(panel.rb_mut().subcols_mut(0, half), rule)?;
+        let (_, _, done, mut rest) = panel.split_at_mut(half, half);
+        let signed = dense::scaled_columns(done.rb().subrows(0, width - half), |j| self.signs[first + j]);
+        dense::add_product(rest.rb_mut(), T::from(-1.0), done.rb(), signed.transpose());
+        self.extend(rest, rule)
+    }
+
+    fn extend_by_columns(&mut self, panel: MatMut<T>, rule: PivotRule) -> Result<(), FactorError> {
+        let mut columns: Vec<&mut [T]> = panel
+            .col_iter_mut()
+            .map(|column| column.try_as_col_major_mut().expect("columns are contiguous").as_slice_mut())
+            .collect();
+        for j in 0..columns.len() {
+            let (done, rest) = columns.split_at_mut(j + 1);
+            let column = &mut done[j][j..];
+            let pivot = self.choose(column, rule)?;
+            let (root, sign) = (pivot.modulus().sqrt(), pivot / pivot.modulus());
+            vector::scale(sign.conjugate() / root, column);
+            column[0] = T::from(root);
+            self.signs.push(sign);
+            for (k, later) in (1..).zip(rest) {
+                vector::axpy(-sign * column[k], &column[k..], &mut later[j + k..]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The pivot to use for `column`, which starts at the diagonal.
+    fn choose(&mut self, column: &[T], rule: PivotRule) -> Result<T, FactorError> {
+        let pivot = column[0];
+        match rule {
+            PivotRule::Positive if pivot.re() > NOISE => Ok(pivot),
+            PivotRule::Positive if pivot.re() > -f64::EPSILON.sqrt() => Err(FactorError::Singular),
+            PivotRule::Positive => Err(FactorError::NotPositiveDefinite),
+            PivotRule::BoundGrowth(bound) => {
+                let below = column[1..].iter().map(|a| a.modulus_squared()).fold(0.0, f64::max);
+                if !pivot.modulus().is_finite() || pivot.modulus().max(below.sqrt()) <= NOISE {
+                    return Err(FactorError::Singular);
+                }
+                if below <= bound * pivot.modulus() {
+                    return Ok(pivot);
+                }
+                let size = below.sqrt().max(below);
+                let shift = T::from(size.copysign(pivot.re()));
+                self.shifts.push((self.signs.len(), shift));
+                Ok(pivot + shift)
+            }
+        }
+    }
+}
