@@ -1,1 +1,22 @@
-//! The `fem` layer.
+//! Finite elements for curl(α curl u) + β u = f on triangles, quadrilaterals, tetrahedra and hexahedra.
+//!
+//! A two-dimensional field lies in the plane z = 0 and its curl points along z, so that one set of formulas
+//! serves every cell type.
+
+mod assembly;
+mod edges;
+mod element;
+mod field;
+mod geometry;
+mod nodal;
+mod pattern;
+mod quadrature;
+mod space;
+#[cfg(test)]
+mod tests;
+
+pub use edges::EdgeUnknowns;
+pub use element::{LocalSpace, Shape};
+pub use field::Samples;
+pub use nodal::Nodal;
+pub use space::Space;
