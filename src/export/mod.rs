@@ -1,4 +1,13 @@
-//! The `export` layer.
+//! Files for other programs and for papers: matrices, fields, figures and tables.
 
+mod axis;
+mod figure;
 pub mod matrix_market;
+pub mod palette;
+mod svg;
+mod table;
 pub mod vtu;
+
+pub use axis::{Axis, Scale, Tick};
+pub use figure::{Dash, Figure, Marker, Outline, Rule, Series, fit_line};
+pub use table::{Cell, Table, csv_text};
