@@ -88,7 +88,8 @@ impl Axis {
 
     fn padded(&self, values: impl Iterator<Item = f64>) -> [f64; 2] {
         let positions = values.filter_map(|value| self.position(value));
-        let (low, high) = positions.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), p| (a.min(p), b.max(p)));
+        let (low, high) =
+            positions.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), p| (a.min(p), b.max(p)));
         if low > high {
             return [0.0, 1.0];
         }
@@ -108,7 +109,10 @@ impl Axis {
         let least_step = (high - low) / most.max(2) as f64;
         match &self.scale {
             Scale::Names(names) => {
-                let ticks = names.iter().enumerate().map(|(i, name)| Tick { position: i as f64, label: name.clone() });
+                let ticks = names
+                    .iter()
+                    .enumerate()
+                    .map(|(i, name)| Tick { position: i as f64, label: name.clone() });
                 ticks.filter(|tick| (low..=high).contains(&tick.position)).collect()
             }
             Scale::Log if high.floor() - low.ceil() >= 1.0 => {
@@ -122,13 +126,15 @@ impl Axis {
                     let factors: &[f64] = if least_step > 0.35 { &[1.0, 3.0] } else { &[1.0, 2.0, 5.0] };
                     decades.flat_map(|decade| factors.iter().map(move |factor| factor * decade)).collect()
                 } else {
-                    multiples(least, greatest, round_step(1.5 * (greatest - least) / most.max(3) as f64)).collect()
+                    multiples(least, greatest, round_step(1.5 * (greatest - least) / most.max(3) as f64))
+                        .collect()
                 };
                 let inside = values.into_iter().filter(|value| (least..=greatest).contains(value));
                 inside.map(|value| Tick { position: value.log10(), label: plain(value) }).collect()
             }
             Scale::Linear | Scale::Count => {
-                let step = round_step(if self.scale == Scale::Count { least_step.max(1.0) } else { least_step });
+                let step =
+                    round_step(if self.scale == Scale::Count { least_step.max(1.0) } else { least_step });
                 multiples(low, high, step).map(|position| Tick { position, label: plain(position) }).collect()
             }
         }
@@ -138,7 +144,11 @@ impl Axis {
 /// The smallest of 1, 2, 5, 10, 20, … that is at least `least`.
 fn round_step(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade)
+    [1.0, 2.0, 5.0]
+        .map(|factor| factor * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
 }
 
 fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {

@@ -74,7 +74,8 @@ impl Figure {
 
     /// The unbroken stretches of a series, as positions.
     pub fn stretches(&self, series: &Series) -> Vec<Vec<[f64; 2]>> {
-        let stretches = series.points.split(|&point| self.position(point).is_none()).filter(|s| !s.is_empty());
+        let stretches =
+            series.points.split(|&point| self.position(point).is_none()).filter(|s| !s.is_empty());
         stretches.map(|stretch| stretch.iter().filter_map(|&point| self.position(point)).collect()).collect()
     }
 
@@ -99,9 +100,12 @@ impl Figure {
             _ => Cell::Number(value),
         };
         let heading = |axis: &Axis, default| if axis.label.is_empty() { default } else { axis.label.clone() };
-        let mut table = Table::new(["series".to_owned(), heading(&self.x, "x".into()), heading(&self.y, "y".into())]);
+        let mut table =
+            Table::new(["series".to_owned(), heading(&self.x, "x".into()), heading(&self.y, "y".into())]);
         for series in &self.series {
-            let row = |&[x, y]: &[f64; 2]| vec![Cell::Text(series.label.clone()), cell(&self.x, x), cell(&self.y, y)];
+            let row = |&[x, y]: &[f64; 2]| {
+                vec![Cell::Text(series.label.clone()), cell(&self.x, x), cell(&self.y, y)]
+            };
             table.rows.extend(series.points.iter().map(row));
         }
         table.to_csv()

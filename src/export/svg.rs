@@ -80,12 +80,15 @@ impl Canvas {
     fn text(&mut self, [x, y]: [f64; 2], anchor: &str, extra: &str, text: &str) {
         if !text.is_empty() {
             let text = escape(text);
-            self.put(format_args!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{text}</text>"#));
+            self.put(format_args!(
+                r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{text}</text>"#
+            ));
         }
     }
 
     fn polyline(&mut self, points: &[[f64; 2]], color: Rgb, width: f32, dash: Dash) {
-        let lengths: Vec<String> = dash.pattern().iter().map(|length| format!("{:.1}", length * width)).collect();
+        let lengths: Vec<String> =
+            dash.pattern().iter().map(|length| format!("{:.1}", length * width)).collect();
         let dashes = if lengths.is_empty() { "none".to_owned() } else { lengths.join(" ") };
         self.put(format_args!(
             r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-linejoin="round"/>"#,
@@ -114,12 +117,18 @@ impl Canvas {
             r#"<rect x="{left:.1}" y="{top:.1}" width="{width}" height="{height}" fill="none" stroke="black"/>"#
         ));
         self.text([left + width / 2.0, bottom + 3.0 * FONT], "middle", "", &figure.x.label);
-        self.text([-(top + height / 2.0), 1.4 * FONT], "middle", r#" transform="rotate(-90)""#, &figure.y.label);
+        self.text(
+            [-(top + height / 2.0), 1.4 * FONT],
+            "middle",
+            r#" transform="rotate(-90)""#,
+            &figure.y.label,
+        );
         self.text([left, top - 0.8 * FONT], "start", r#" font-weight="bold""#, &figure.title);
     }
 
     fn rule(&mut self, figure: &Figure, rule: &Rule) {
-        let (axis, [low, high]) = if rule.vertical { (&figure.x, self.extents[0]) } else { (&figure.y, self.extents[1]) };
+        let (axis, [low, high]) =
+            if rule.vertical { (&figure.x, self.extents[0]) } else { (&figure.y, self.extents[1]) };
         let Some(at) = axis.position(rule.value).filter(|at| (low..=high).contains(at)) else { return };
         let ([left, top], [x, y]) = (self.corner, self.place([at, at]));
         let (ends, label) = if rule.vertical {
@@ -144,11 +153,14 @@ impl Canvas {
     }
 
     fn marker(&mut self, [x, y]: [f64; 2], marker: Marker, color: Rgb) {
-        let scaled = |&[dx, dy]: &[f32; 2]| [x + MARKER_RADIUS * f64::from(dx), y + MARKER_RADIUS * f64::from(dy)];
+        let scaled =
+            |&[dx, dy]: &[f32; 2]| [x + MARKER_RADIUS * f64::from(dx), y + MARKER_RADIUS * f64::from(dy)];
         let (circle, paint) = (format!(r#"circle cx="{x:.2}" cy="{y:.2}" r="{MARKER_RADIUS}""#), hex(color));
         match marker.outline() {
             Outline::Disc => self.put(format_args!(r#"<{circle} fill="{paint}"/>"#)),
-            Outline::Ring => self.put(format_args!(r#"<{circle} fill="none" stroke="{paint}" stroke-width="1.4"/>"#)),
+            Outline::Ring => {
+                self.put(format_args!(r#"<{circle} fill="none" stroke="{paint}" stroke-width="1.4"/>"#))
+            }
             Outline::Polygon(corners) => {
                 let corners = coordinates(&corners.iter().map(scaled).collect::<Vec<_>>());
                 self.put(format_args!(r#"<polygon points="{corners}" fill="{paint}"/>"#));
@@ -217,7 +229,8 @@ mod tests {
         figure.rules.push(Rule::horizontal(1e-8, "tolerance"));
         let svg = figure.to_svg();
         let document = roxmltree::Document::parse(&svg).unwrap();
-        let texts: Vec<&str> = document.descendants().filter(|n| n.has_tag_name("text")).filter_map(|n| n.text()).collect();
+        let texts: Vec<&str> =
+            document.descendants().filter(|n| n.has_tag_name("text")).filter_map(|n| n.text()).collect();
         assert_eq!(texts.iter().filter(|&&text| text == label).count(), 2);
         assert!(["10⁻⁸", "step", "tolerance"].iter().all(|text| texts.contains(text)));
         assert!(!svg.contains("NaN") && !svg.contains("inf"));

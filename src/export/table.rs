@@ -102,9 +102,12 @@ impl Table {
     pub fn to_latex(&self) -> String {
         let lines = self.lines(latex_text, Cell::latex, " & ");
         let body: String = lines[1..].iter().map(|line| format!("{line} \\\\\n")).collect();
-        let note = if self.note.is_empty() { String::new() } else { format!("% {}\n", latex_text(&self.note)) };
+        let note =
+            if self.note.is_empty() { String::new() } else { format!("% {}\n", latex_text(&self.note)) };
         let (columns, head) = (self.alignments("l", "r").concat(), &lines[0]);
-        format!("{note}\\begin{{tabular}}{{{columns}}}\n\\hline\n{head} \\\\\n\\hline\n{body}\\hline\n\\end{{tabular}}\n")
+        format!(
+            "{note}\\begin{{tabular}}{{{columns}}}\n\\hline\n{head} \\\\\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"
+        )
     }
 
     /// The heading, then each row.
@@ -123,7 +126,11 @@ impl Table {
 pub fn csv_text(text: &str) -> String {
     let evaluated = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     let text = if evaluated { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\t', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 fn markdown_text(text: &str) -> String {
@@ -152,7 +159,10 @@ fn latex_text(text: &str) -> String {
         '^' => r"\textasciicircum{}".to_owned(),
         '–' => "--".to_owned(),
         c if c.is_control() => " ".to_owned(),
-        c => MATH.iter().find(|entry| entry.0 == c).map_or_else(|| c.to_string(), |entry| format!("${}$", entry.1)),
+        c => MATH
+            .iter()
+            .find(|entry| entry.0 == c)
+            .map_or_else(|| c.to_string(), |entry| format!("${}$", entry.1)),
     };
     text.chars().map(escaped).collect()
 }
@@ -163,7 +173,12 @@ mod tests {
 
     fn table(name: &str) -> Table {
         let mut table = Table::new(["run", "steps", "κ", "reduced κ"]);
-        table.rows.push(vec![Cell::Text(name.into()), Cell::Count(1200), Cell::Estimate(1.266e6), Cell::Empty]);
+        table.rows.push(vec![
+            Cell::Text(name.into()),
+            Cell::Count(1200),
+            Cell::Estimate(1.266e6),
+            Cell::Empty,
+        ]);
         table
     }
 
@@ -192,7 +207,10 @@ mod tests {
         let mut table = table("hx");
         table.record_method(2, [1e-8, 1e-6, 1e-8].into_iter());
         for text in [table.to_csv(), table.to_markdown(), table.to_latex()] {
-            assert!(text.contains(env!("CARGO_PKG_VERSION")) && text.contains("2 threads; tolerance 1e-8 or 1e-6 on"));
+            assert!(
+                text.contains(env!("CARGO_PKG_VERSION"))
+                    && text.contains("2 threads; tolerance 1e-8 or 1e-6 on")
+            );
         }
     }
 }

@@ -19,7 +19,11 @@ const CELLS_PER_TASK: usize = 512;
 impl Space {
     /// The system matrix, from one α and one β for each cell.
     pub fn matrix<T: Scalar>(&self, alpha: &[f64], beta: &[T], job: &Job) -> Result<Csr<T>> {
-        self.volume_terms(alpha, beta, job)
+        let mut matrix = self.volume_terms(alpha, beta, job)?;
+        if let Some(skeleton) = self.skeleton() {
+            skeleton.add_terms(self, alpha, &mut matrix, job)?;
+        }
+        Ok(matrix)
     }
 
     /// The system matrix for β = 0.
@@ -51,7 +55,7 @@ impl Space {
     }
 
     /// The upper triangle of one cell's matrix, by quadrature.
-    pub(super) fn cell_matrix<T: Scalar>(
+    fn cell_matrix<T: Scalar>(
         &self,
         cell: usize,
         points: &[Tabulated],

@@ -4,6 +4,7 @@
 //! serves every cell type.
 
 mod assembly;
+pub mod dg;
 mod edges;
 mod element;
 mod field;
@@ -13,7 +14,7 @@ mod pattern;
 mod quadrature;
 mod space;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use edges::EdgeUnknowns;
 pub use element::{LocalSpace, Shape};

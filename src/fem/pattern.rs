@@ -29,8 +29,8 @@ pub struct Groups<'a> {
     pub unknowns: &'a [u32],
 }
 
-impl Groups<'_> {
-    fn get(&self, group: usize) -> &[u32] {
+impl<'a> Groups<'a> {
+    pub fn get(&self, group: usize) -> &'a [u32] {
         &self.unknowns[group * self.width..][..self.width]
     }
 
@@ -63,9 +63,7 @@ pub struct Pattern(Lists);
 impl Pattern {
     /// The pattern in which the unknowns of each group all couple.
     pub fn new(size: usize, groups: Groups, job: &Job) -> Result<Self> {
-        let estimate = DISTINCT_SHARE * (groups.unknowns.len() * groups.width) as f64;
-        ensure_indexable(estimate)?;
-        ensure_fits(16.0 * estimate, &format!("a matrix of {} unknowns", text::count(size)), ADVICE)?;
+        Self::ensure_fits(size, DISTINCT_SHARE * (groups.unknowns.len() * groups.width) as f64)?;
         let owners = groups.owners(size);
         let parts =
             row_ranges(size).into_par_iter().map(|rows| coupled_columns(rows, size, groups, &owners, job));
@@ -80,6 +78,12 @@ impl Pattern {
         ensure_indexable(all.items.len() as f64)?;
         all.items.shrink_to_fit();
         Ok(Self(all))
+    }
+
+    /// Refuses a pattern of so many entries if there is no room for it and for one real matrix.
+    pub fn ensure_fits(size: usize, entries: f64) -> Result<()> {
+        ensure_fits(16.0 * entries, &format!("a matrix of {} unknowns", text::count(size)), ADVICE)?;
+        ensure_indexable(entries)
     }
 
     pub fn memory_bytes(&self) -> usize {

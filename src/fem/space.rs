@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::LocalSpace;
+use super::dg::{Method, Skeleton};
 use super::edges::EdgeUnknowns;
 use super::element::Element;
 use super::geometry::{CellMap, Hats};
@@ -21,6 +22,7 @@ pub struct Space {
     numbering: Numbering,
     pub(super) pattern: Pattern,
     edges: Option<EdgeUnknowns>,
+    skeleton: Option<Skeleton>,
 }
 
 struct Numbering {
@@ -51,7 +53,31 @@ impl Space {
         let groups = Groups { width: element.size(), unknowns: &numbering.unknowns };
         let pattern = Pattern::new(numbering.size, groups, job)?;
         let edges = (space == LocalSpace::Nedelec1).then_some(edges);
-        Ok(Self { mesh, pec: pec.to_vec(), element, numbering, pattern, edges })
+        Ok(Self { mesh, pec: pec.to_vec(), element, numbering, pattern, edges, skeleton: None })
+    }
+
+    /// Fields with no continuity, on which `method` imposes it and the wall by a penalty.
+    ///
+    /// The unknowns of a cell are consecutive.
+    pub fn discontinuous(mesh: Arc<Mesh>, pec: &[bool], method: Method, job: &Job) -> Result<Self> {
+        method.ensure_valid(mesh.cell_type)?;
+        let element = Element { cell_type: mesh.cell_type, space: method.space };
+        let size = mesh.cell_count() * element.size();
+        Pattern::ensure_fits(size, (size * element.size() * (1 + mesh.cell_type.facet_count())) as f64)?;
+        let skeleton = Skeleton::new(&mesh, pec, method, job)?;
+        job.step("numbering unknowns", 0.0)?;
+        let numbering =
+            Numbering { size, unknowns: (0..size as u32).collect(), negated: vec![0; mesh.cell_count()] };
+        let pattern = Pattern::new(size, skeleton.groups(), job)?;
+        Ok(Self {
+            mesh,
+            pec: pec.to_vec(),
+            element,
+            numbering,
+            pattern,
+            edges: None,
+            skeleton: Some(skeleton),
+        })
     }
 
     pub fn mesh(&self) -> &Arc<Mesh> {
@@ -69,7 +95,12 @@ impl Space {
     }
 
     pub fn is_discontinuous(&self) -> bool {
-        false
+        self.skeleton.is_some()
+    }
+
+    /// The facet terms of a discontinuous space.
+    pub fn skeleton(&self) -> Option<&Skeleton> {
+        self.skeleton.as_ref()
     }
 
     /// Present when each unknown is the tangential integral along one edge.
@@ -84,6 +115,7 @@ impl Space {
             + self.pec.len()
             + self.pattern.memory_bytes()
             + self.edges.as_ref().map_or(0, EdgeUnknowns::memory_bytes)
+            + self.skeleton.as_ref().map_or(0, Skeleton::memory_bytes)
     }
 
     /// For each vertex, whether it lies on a PEC facet.

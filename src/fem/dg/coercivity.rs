@@ -1,0 +1,158 @@
+//! Which penalties make the interior penalty form definite.
+//!
+//! Give each cell the share α∓/(α⁺ + α⁻) of its facets' penalties, and minimise over the jumps. What is left
+//! is nonnegative, for every α, once on each cell T and for each curl c of the local space
+//!
+//! c₀ ‖c‖²_T ≥ Σ_f (s_f / w_f) ‖n × c‖²_f,
+//!
+//! where w_f is the facet's weight at α = 1, and s_f is ½ inside, 1 on a PEC facet and 0 on a natural one.
+//! That is a small eigenvalue problem on each cell. The bound is sufficient and not necessary, so a penalty
+//! below it is judged by the matrix itself.
+
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::Rule;
+use super::faces::FacetRule;
+use super::weights::{cell_maxima, facet_weights};
+use crate::control::{Error, Job, Result, text};
+use crate::fem::Space;
+use crate::fem::element::{Element, Tabulated};
+use crate::fem::geometry::CellMap;
+use crate::linalg::factor::{Definiteness, Factor, FactorError};
+use crate::linalg::krylov::{self, Breakdown, Stop};
+use crate::linalg::{Csr, sparse, vector};
+use crate::mesh::{Mesh, Point};
+
+const PAPER_PENALTY: f64 = 10.0;
+/// The paper's penalty is kept while it is this many times the bound.
+const LEAST_MARGIN: f64 = 1.05;
+/// Any other is chosen this many times the bound.
+const MARGIN: f64 = 1.4;
+/// The least β h²/α* of a matrix whose definiteness is tested: enough to lift the gradients above rounding.
+const LEAST_REACTION: f64 = 1e-9;
+/// Up to so many unknowns, in 2D and in 3D, a Cholesky factorisation gives the verdict.
+const MAX_FACTORED: [usize; 2] = [200_000, 20_000];
+/// Beyond that, so many steps of CG look for a direction of negative energy. Such modes are local.
+const PROBE_STEPS: usize = 300;
+
+/// The least c₀ that the cells' eigenvalue problems prove safe.
+pub fn bound(mesh: &Mesh, pec: &[bool], element: Element, rule: Rule, job: &Job) -> Result<f64> {
+    job.step("choosing the penalty", 0.0)?;
+    let weights = facet_weights(mesh, rule, &vec![1.0; mesh.cell_count()]);
+    let share = |facet: usize| match (pec[facet], mesh.is_boundary(facet)) {
+        (true, _) => 1.0,
+        (false, true) => 0.0,
+        (false, false) => 0.5,
+    };
+    let (points, facet_rule) = (element.tabulate_rule(element.product_degree()), FacetRule::new(element));
+    let basis = independent_curls(&points);
+    let cell_bound = |cell: usize| {
+        job.check()?;
+        let map = CellMap::new(mesh, cell);
+        let mut volume = DMatrix::zeros(basis.len(), basis.len());
+        let mut surface = volume.clone();
+        for point in &points {
+            let jacobian = map.jacobian(&point.hats);
+            let curls = basis.iter().map(|&i| jacobian.push_forward(&point.shapes[i]).curl);
+            add_products(&mut volume, point.weight * jacobian.measure(), &curls.collect::<Vec<_>>());
+        }
+        for facet in mesh.facets_of(cell).iter().map(|&facet| facet as usize) {
+            for point in facet_rule.points(mesh, facet) {
+                let shapes = point.shapes(mesh, element, cell);
+                let traces: Vec<Point> = basis.iter().map(|&i| point.normal.cross(&shapes[i].curl)).collect();
+                add_products(&mut surface, point.ds * share(facet) / weights[facet], &traces);
+            }
+        }
+        largest_eigenvalue(&surface, volume).ok_or_else(|| {
+            let x = mesh.centroid(cell).map(|x| text::significant(x, 4));
+            Error::input(format!("the cell at ({}, {}, {}) is too flat for any DG penalty", x[0], x[1], x[2]))
+        })
+    };
+    (0..mesh.cell_count()).into_par_iter().map(cell_bound).try_reduce(|| 0.0, |a, b| Ok(a.max(b)))
+}
+
+/// Shape functions whose curls are a basis of all the curls.
+fn independent_curls(points: &[Tabulated]) -> Vec<usize> {
+    let mut orthonormal: Vec<Vec<f64>> = Vec::new();
+    let is_new = |&i: &usize| {
+        let mut curl: Vec<f64> =
+            points.iter().flat_map(|point| <[f64; 3]>::from(point.shapes[i].curl)).collect();
+        for earlier in &orthonormal {
+            vector::axpy(-vector::dot(earlier, &curl), earlier, &mut curl);
+        }
+        let norm = vector::norm(&curl);
+        let is_new = norm > 1e-8;
+        orthonormal.extend(is_new.then(|| curl.iter().map(|x| x / norm).collect()));
+        is_new
+    };
+    (0..points[0].shapes.len()).filter(is_new).collect()
+}
+
+fn add_products(gram: &mut DMatrix<f64>, weight: f64, vectors: &[Point]) {
+    for (column, u) in gram.as_mut_slice().chunks_mut(vectors.len()).zip(vectors) {
+        column.iter_mut().zip(vectors).for_each(|(entry, v)| *entry += weight * u.dot(v));
+    }
+}
+
+/// The largest λ of A x = λ B x.
+fn largest_eigenvalue(a: &DMatrix<f64>, b: DMatrix<f64>) -> Option<f64> {
+    let l = b.cholesky()?.unpack();
+    let reduced = l.solve_lower_triangular(&l.solve_lower_triangular(a)?.transpose())?;
+    reduced.iter().all(|x| x.is_finite()).then(|| reduced.symmetric_eigenvalues().max())
+}
+
+/// The penalty for a mesh with this bound: the paper's, or else a round number.
+pub fn safe_penalty(bound: f64) -> f64 {
+    if LEAST_MARGIN * bound <= PAPER_PENALTY {
+        return PAPER_PENALTY;
+    }
+    let step = 10f64.powf((MARGIN * bound).log10().floor()) / 2.0;
+    (MARGIN * bound / step).ceil() * step
+}
+
+impl Space {
+    /// Refuses a penalty with which the matrix of α and `reaction` ≥ 0 is indefinite.
+    pub fn ensure_coercive(&self, alpha: &[f64], reaction: &[f64], job: &Job) -> Result<()> {
+        let Some(skeleton) = self.skeleton().filter(|skeleton| skeleton.penalty <= skeleton.bound) else {
+            return Ok(());
+        };
+        let mesh = self.mesh();
+        let floors = cell_maxima(mesh, alpha).into_iter().enumerate();
+        let floors = floors.map(|(cell, alpha)| LEAST_REACTION * alpha / mesh.diameter(cell).powi(2));
+        let beta: Vec<f64> = floors.zip(reaction).map(|(floor, beta)| beta.max(floor)).collect();
+        let a = self.matrix(alpha, &beta, job)?;
+        job.step("testing the penalty", 0.0)?;
+        if is_definite(&a, MAX_FACTORED[mesh.dimension() - 2], &job.quiet())? {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "dg.penalty: {} is too small for this mesh, and the matrix is indefinite; \
+             penalty = {} works, as does \"auto\"",
+            text::significant(skeleton.penalty, 6),
+            text::number(safe_penalty(skeleton.bound))
+        )))
+    }
+}
+
+pub(super) fn is_definite(a: &Csr<f64>, max_factored: usize, job: &Job) -> Result<bool> {
+    let diagonal = sparse::diagonal(a);
+    if diagonal.iter().any(|&entry| entry <= 0.0) {
+        return Ok(false);
+    }
+    if a.rows() <= max_factored {
+        return match Factor::new(a, Definiteness::Positive, job) {
+            Err(FactorError::Other(error)) => Err(error),
+            factor => Ok(factor.is_ok()),
+        };
+    }
+    let jacobi =
+        sparse::from_triplets(a.shape(), diagonal.iter().enumerate().map(|(i, d)| (i, i, d.recip())));
+    // A load in the range of A, scaled by its diagonal, excites soft and stiff cells alike.
+    let mut x: Vec<f64> = vector::random(a.rows(), &mut fastrand::Rng::with_seed(0));
+    x.iter_mut().zip(&diagonal).for_each(|(x, d)| *x /= d.sqrt());
+    let settings =
+        krylov::Settings { method: krylov::Method::Cg, tolerance: 1e-12, max_iterations: PROBE_STEPS };
+    let probe = krylov::solve_unobserved(a, &jacobi, &sparse::product(a, &x), &settings, job)?;
+    Ok(probe.stop != Stop::Breakdown(Breakdown::IndefiniteOperator))
+}
