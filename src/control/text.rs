@@ -35,6 +35,11 @@ pub fn significant(x: f64, digits: usize) -> String {
     }
 }
 
+/// A place in space: `(0.5, 0.25, 1)`.
+pub fn point(coordinates: &[f64; 3]) -> String {
+    format!("({})", coordinates.map(|x| significant(x, 4)).join(", "))
+}
+
 /// A size in memory: `142 MiB`.
 pub fn bytes(size: f64) -> String {
     const UNITS: [&str; 5] = ["B", "KiB", "MiB", "GiB", "TiB"];

@@ -1,1 +1,179 @@
-//! The `experiment` layer.
+//! An experiment as plain data: what its TOML file says, and how that file is read, edited and saved.
+
+pub mod builtin;
+mod dg;
+mod file;
+mod hmatrix;
+mod lesson;
+mod mesh;
+mod moments;
+mod parse;
+mod path;
+mod rewrite;
+mod run;
+mod sweep;
+#[cfg(test)]
+mod tests;
+pub mod view;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::dg::*;
+pub use self::file::write_atomically;
+pub use self::hmatrix::*;
+pub use self::lesson::{Lesson, Step};
+pub use self::mesh::{MeshOrigin, MeshSettings, Shape};
+pub use self::moments::*;
+pub use self::path::parse_value;
+pub use self::run::*;
+pub use self::sweep::{Sweep, SweepCase};
+pub use self::view::View;
+use crate::control::{Error, Result};
+use crate::material::{BoundaryRule, Paint, Parameters, Problem, Quantity};
+
+/// The version of the file format that this program writes, and the newest that it reads.
+pub const FORMAT: u32 = 1;
+
+/// A value at a path of an experiment.
+pub type Value = serde_json::Value;
+
+/// Everything that decides a result, and how it is looked at.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Experiment {
+    #[serde(default = "first_format")]
+    pub format: u32,
+    pub lesson: Option<Lesson>,
+    #[serde(default)]
+    pub parameters: BTreeMap<String, Quantity>,
+    pub mesh: MeshSettings,
+    #[serde(default)]
+    pub problem: Problem,
+    #[serde(default, rename = "paint")]
+    pub paints: Vec<Paint>,
+    #[serde(default, rename = "boundary")]
+    pub boundary_rules: Vec<BoundaryRule>,
+    pub dg: Option<Dg>,
+    #[serde(default, rename = "run")]
+    pub runs: Vec<Run>,
+    pub hmatrix: Option<HMatrix>,
+    pub moments: Option<Moments>,
+    #[serde(default, rename = "sweep")]
+    pub sweeps: Vec<Sweep>,
+    #[serde(default)]
+    pub view: View,
+    #[serde(default, rename = "step")]
+    pub steps: Vec<Step>,
+    #[serde(default, rename = "pin")]
+    pub pins: Vec<Pin>,
+    #[serde(skip)]
+    pub origin: Origin,
+}
+
+fn first_format() -> u32 {
+    1
+}
+
+/// An earlier result, kept for comparison.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pin {
+    pub label: String,
+    /// The result as JSON text, since TOML has no null.
+    pub result: Arc<str>,
+    pub experiment: Arc<Experiment>,
+}
+
+/// Where an experiment came from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// What a relative mesh path starts from.
+    pub folder: PathBuf,
+    /// The text that was read, whose comments and layout a save keeps.
+    text: Option<Arc<str>>,
+}
+
+impl Experiment {
+    /// The default problem on a mesh, with no run.
+    pub fn new(mesh: MeshSettings) -> Self {
+        Self {
+            format: FORMAT,
+            lesson: None,
+            parameters: BTreeMap::new(),
+            mesh,
+            problem: Problem::default(),
+            paints: Vec::new(),
+            boundary_rules: Vec::new(),
+            dg: None,
+            runs: Vec::new(),
+            hmatrix: None,
+            moments: None,
+            sweeps: Vec::new(),
+            view: View::default(),
+            steps: Vec::new(),
+            pins: Vec::new(),
+            origin: Origin::default(),
+        }
+    }
+
+    /// The values of the named parameters.
+    pub fn parameter_values(&self) -> Result<Parameters> {
+        Parameters::new(&self.parameters)
+    }
+
+    /// Only what decides a result: no view, no lesson and no pins.
+    pub fn essence(&self) -> Self {
+        Self {
+            lesson: None,
+            view: View::default(),
+            steps: Vec::new(),
+            pins: Vec::new(),
+            origin: Origin { folder: self.origin.folder.clone(), text: None },
+            ..self.clone()
+        }
+    }
+
+    /// Refuses what is wrong whatever the mesh is.
+    pub fn validate(&self) -> Result<()> {
+        self.mesh.validate()?;
+        self.parameter_values()?;
+        for (index, run) in self.runs.iter().enumerate() {
+            run.validate(&format!("run.{index}"))?;
+        }
+        self.dg.as_ref().map_or(Ok(()), Dg::validate)?;
+        self.hmatrix.as_ref().map_or(Ok(()), HMatrix::validate)?;
+        self.moments.as_ref().map_or(Ok(()), Moments::validate)?;
+        sweep::validate(&self.sweeps)
+    }
+
+    /// The settings that are ignored.
+    pub fn warnings(&self) -> Vec<String> {
+        let runs = self.runs.iter().enumerate().flat_map(|(index, run)| run.warnings(&format!("run.{index}")));
+        runs.chain(self.view.warnings()).collect()
+    }
+}
+
+/// Refuses `key` unless `holds`, saying what it `must` be.
+fn require(holds: bool, key: &str, must: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::input(format!("{key} must be {must}"))) }
+}
+
+fn require_positive(value: Option<f64>, key: &str) -> Result<()> {
+    require(value.is_none_or(|value| value > 0.0 && value.is_finite()), key, "a positive number")
+}
+
+/// Refuses two keys of `section` that are both given.
+fn exclusive(section: &str, first: (&str, bool), second: (&str, bool)) -> Result<()> {
+    if first.1 && second.1 {
+        return Err(Error::input(format!("{section}: `{}` and `{}` exclude each other", first.0, second.0)));
+    }
+    Ok(())
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

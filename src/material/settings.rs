@@ -1,0 +1,124 @@
+//! The `[problem]`, `[[paint]]` and `[[boundary]]` sections of an experiment, as they are typed.
+
+use serde::{Deserialize, Serialize};
+
+use super::{ComplexQuantity, Quantity, Source};
+use crate::mesh::Key;
+
+/// curl(α curl u) + βu = source on the whole mesh. What is absent has its default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Problem {
+    pub alpha: Option<Quantity>,
+    pub beta: Option<ComplexQuantity>,
+    /// In hertz. With it, the materials are in SI units.
+    pub frequency: Option<Quantity>,
+    /// In seconds. With it, the materials are in SI units.
+    pub time_step: Option<Quantity>,
+    pub mu_r: Option<Quantity>,
+    pub eps_r: Option<Quantity>,
+    /// In siemens per metre.
+    pub sigma: Option<Quantity>,
+    pub source: Option<Source>,
+    pub source_im: Option<Source>,
+    pub boundary: Condition,
+    /// How many of the cavity's lowest eigenvalues to compute.
+    pub resonances: usize,
+    /// For all that is random.
+    pub seed: u64,
+}
+
+/// New coefficients or a new source on one region: `subdomain`, `box` or `checkerboard`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Paint {
+    /// For paths such as `paint.iron.alpha`.
+    pub name: Option<String>,
+    pub subdomain: Option<Subdomains>,
+    /// Two opposite corners.
+    #[serde(rename = "box")]
+    pub corners: Option<Vec<Vec<f64>>>,
+    /// Blocks per side.
+    pub checkerboard: Option<usize>,
+    pub alpha: Option<Quantity>,
+    pub beta: Option<ComplexQuantity>,
+    pub mu_r: Option<Quantity>,
+    pub eps_r: Option<Quantity>,
+    pub sigma: Option<Quantity>,
+    pub source: Option<Source>,
+    pub source_im: Option<Source>,
+}
+
+/// One subdomain or several.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a subdomain's name or tag, or a list of them")]
+pub enum Subdomains {
+    One(Key),
+    Many(Vec<Key>),
+}
+
+impl Subdomains {
+    pub fn keys(&self) -> &[Key] {
+        match self {
+            Self::One(key) => std::slice::from_ref(key),
+            Self::Many(keys) => keys,
+        }
+    }
+}
+
+/// The condition on one group of facets.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BoundaryRule {
+    pub group: Key,
+    pub condition: Condition,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Condition {
+    /// A perfect electric conductor: n × u = 0.
+    #[default]
+    Pec,
+    /// n × α curl u = 0.
+    Natural,
+}
+
+/// What the problem and a paint can both set.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Properties<'a> {
+    pub alpha: Option<&'a Quantity>,
+    pub beta: Option<&'a ComplexQuantity>,
+    pub mu_r: Option<&'a Quantity>,
+    pub eps_r: Option<&'a Quantity>,
+    pub sigma: Option<&'a Quantity>,
+    pub source: Option<&'a Source>,
+    pub source_im: Option<&'a Source>,
+}
+
+macro_rules! has_properties {
+    ($($section:ty),*) => {$(
+        impl $section {
+            pub fn properties(&self) -> Properties<'_> {
+                Properties {
+                    alpha: self.alpha.as_ref(),
+                    beta: self.beta.as_ref(),
+                    mu_r: self.mu_r.as_ref(),
+                    eps_r: self.eps_r.as_ref(),
+                    sigma: self.sigma.as_ref(),
+                    source: self.source.as_ref(),
+                    source_im: self.source_im.as_ref(),
+                }
+            }
+        }
+    )*};
+}
+
+has_properties!(Problem, Paint);
+
+impl Problem {
+    /// Whether the materials are given as μr, εr and σ.
+    pub fn is_si(&self) -> bool {
+        self.frequency.is_some() || self.time_step.is_some()
+    }
+}

@@ -1,0 +1,133 @@
+//! The source f, as formulas on each cell.
+
+use super::region::Coat;
+use super::{Formula, Parameters, Properties, Quantity, Source};
+use crate::control::{Error, Result, text};
+use crate::mesh::{Mesh, Point};
+
+/// A complex source. By default it is (1, 1, 1).
+#[derive(Clone, Debug)]
+pub struct SourceField {
+    pub re: SourcePart,
+    pub im: Option<SourcePart>,
+}
+
+/// The real or the imaginary part of a source.
+#[derive(Clone, Debug)]
+pub enum SourcePart {
+    /// No field, but a random load vector.
+    Random,
+    Painted(Painted),
+}
+
+/// Formulas that differ from region to region.
+#[derive(Clone, Debug)]
+pub struct Painted {
+    pieces: Vec<Piece>,
+    piece_of_cell: Vec<u32>,
+}
+
+#[derive(Clone, Debug)]
+struct Piece {
+    /// The key and the text, for messages.
+    origin: String,
+    components: [Formula; 3],
+}
+
+impl SourceField {
+    pub(super) fn new(
+        mesh: &Mesh,
+        coats: &[Coat],
+        parameters: &Parameters,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let mut part = |name, default, given: for<'a> fn(&Properties<'a>) -> Option<&'a Source>| {
+            let given = coats.iter().filter_map(|coat| Some((coat, given(&coat.properties)?)));
+            SourcePart::new(mesh, name, default, given, parameters, warnings)
+        };
+        let re = part("source", 1.0, |given| given.source)?;
+        let im = part("source_im", 0.0, |given| given.source_im)?;
+        Ok(Self { re, im: Some(im).filter(|im| !im.is_zero()) })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        let bytes = |part: &SourcePart| match part {
+            SourcePart::Random => 0,
+            SourcePart::Painted(painted) => size_of_val(&*painted.piece_of_cell),
+        };
+        bytes(&self.re) + self.im.as_ref().map_or(0, bytes)
+    }
+}
+
+impl SourcePart {
+    fn new<'a>(
+        mesh: &Mesh,
+        name: &str,
+        default: f64,
+        given: impl Iterator<Item = (&'a Coat<'a>, &'a Source)>,
+        parameters: &Parameters,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let dimension = mesh.dimension();
+        let everywhere = Piece::new(name, &vec![default.into(); dimension], dimension, parameters)?;
+        let mut painted = Painted { pieces: vec![everywhere], piece_of_cell: vec![0; mesh.cell_count()] };
+        let mut is_random = false;
+        for (coat, source) in given {
+            let key = format!("{}.{name}", coat.key);
+            match source {
+                Source::Random if coat.key == "problem" => is_random = true,
+                Source::Random => {
+                    return Err(Error::input("a random load covers the whole mesh: give it in [problem]").at(key));
+                }
+                Source::Components(components) => {
+                    for &cell in &coat.cells {
+                        painted.piece_of_cell[cell as usize] = painted.pieces.len() as u32;
+                    }
+                    painted.pieces.push(Piece::new(&key, components, dimension, parameters)?);
+                    if is_random {
+                        warnings.push(format!("{key} has no effect, since problem.{name} is a random load"));
+                    }
+                }
+            }
+        }
+        Ok(if is_random { Self::Random } else { Self::Painted(painted) })
+    }
+
+    fn is_zero(&self) -> bool {
+        let is_zero = |piece: &Piece| piece.components.iter().all(|formula| formula.as_constant() == Some(0.0));
+        matches!(self, Self::Painted(painted) if painted.pieces.iter().all(is_zero))
+    }
+}
+
+impl Painted {
+    /// Whether the source is constant on each cell.
+    pub fn is_piecewise_constant(&self) -> bool {
+        self.pieces.iter().flat_map(|piece| &piece.components).all(|formula| formula.as_constant().is_some())
+    }
+
+    pub fn at(&self, cell: usize, point: &Point) -> [f64; 3] {
+        let point = (*point).into();
+        self.piece(cell).components.each_ref().map(|formula| formula.at(&point))
+    }
+
+    /// The refusal of a source that has no finite value at `point`.
+    pub fn not_finite_at(&self, cell: usize, point: &Point) -> Error {
+        Error::input(format!("{} is not finite at {}", self.piece(cell).origin, text::point(&(*point).into())))
+    }
+
+    fn piece(&self, cell: usize) -> &Piece {
+        &self.pieces[self.piece_of_cell[cell] as usize]
+    }
+}
+
+impl Piece {
+    fn new(key: &str, components: &[Quantity], dimension: usize, parameters: &Parameters) -> Result<Self> {
+        let texts: Vec<String> = components.iter().map(|component| format!("\"{component}\"")).collect();
+        let origin = format!("{key} = [{}]", texts.join(", "));
+        let components = parameters.vector(components, dimension).map_err(|error| error.at(key))?;
+        if components.iter().filter_map(Formula::as_constant).any(|value| !value.is_finite()) {
+            return Err(Error::input(format!("{origin} is not finite")));
+        }
+        Ok(Self { origin, components })
+    }
+}
