@@ -85,7 +85,8 @@ fn folder_of(file: &Path) -> PathBuf {
 
 /// The way from `folder` to `file` with forward slashes, or the whole path if they share only the root.
 fn relative_path(file: &Path, folder: &Path) -> String {
-    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_default();
+    let resolve =
+        |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_default();
     let real_file = resolve(&folder_of(file)).join(file.file_name().unwrap_or_default());
     let real_folder = resolve(folder);
     let (to, from): (Vec<_>, Vec<_>) = (real_file.components().collect(), real_folder.components().collect());
@@ -128,7 +129,8 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
         if old.as_ref().is_some_and(|old| !old.is_file() || old.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only, or not a file"));
         }
-        let mut draft = tempfile::Builder::new().make_in(folder_of(&target), |path| File::create_new(path))?;
+        let mut draft =
+            tempfile::Builder::new().make_in(folder_of(&target), |path| File::create_new(path))?;
         let mut buffer = io::BufWriter::new(draft.as_file_mut());
         write(&mut buffer)?;
         buffer.into_inner()?.sync_all()?;

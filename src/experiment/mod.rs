@@ -152,7 +152,8 @@ impl Experiment {
 
     /// The settings that are ignored.
     pub fn warnings(&self) -> Vec<String> {
-        let runs = self.runs.iter().enumerate().flat_map(|(index, run)| run.warnings(&format!("run.{index}")));
+        let runs =
+            self.runs.iter().enumerate().flat_map(|(index, run)| run.warnings(&format!("run.{index}")));
         runs.chain(self.view.warnings()).collect()
     }
 }

@@ -48,7 +48,10 @@ impl Experiment {
 }
 
 pub(super) fn too_large() -> Error {
-    Error::limit(format!("it is past the limit of {} for an experiment", text::bytes(MAX_EXPERIMENT_BYTES as f64)))
+    Error::limit(format!(
+        "it is past the limit of {} for an experiment",
+        text::bytes(MAX_EXPERIMENT_BYTES as f64)
+    ))
 }
 
 /// Reads text that the program wrote, whose line numbers would mean nothing to the user.
@@ -62,12 +65,16 @@ fn mend_windows_paths(text: &str) -> String {
         let after_key = line[line.find("file")? + "file".len()..].trim_start().strip_prefix('=')?;
         let (path, rest) = after_key.trim_start().strip_prefix('"')?.split_once('"')?;
         let is_unicode = |part: &str| {
-            part.strip_prefix('u').and_then(|hex| hex.get(..4)).is_some_and(|hex| u16::from_str_radix(hex, 16).is_ok())
+            part.strip_prefix('u')
+                .and_then(|hex| hex.get(..4))
+                .is_some_and(|hex| u16::from_str_radix(hex, 16).is_ok())
         };
         let mut parts = path.split('\\');
         let first = parts.next()?;
-        let is_escaped = path.contains("\\\\") && !path.replace("\\\\", "").contains('\\') || path.ends_with('\\');
-        let mended: String = parts.flat_map(|part| [if is_unicode(part) { "\\" } else { "/" }, part]).collect();
+        let is_escaped =
+            path.contains("\\\\") && !path.replace("\\\\", "").contains('\\') || path.ends_with('\\');
+        let mended: String =
+            parts.flat_map(|part| [if is_unicode(part) { "\\" } else { "/" }, part]).collect();
         let start = &line[..line.len() - rest.len() - path.len() - 1];
         (!is_escaped && !start.contains('#')).then(|| format!("{start}{first}{mended}\"{rest}"))
     };
@@ -104,9 +111,17 @@ impl Reader<'_> {
     fn document(&self) -> Result<Document<String>> {
         Document::parse(self.text.to_owned()).map_err(|error| {
             let start = error.span().map_or(0, |span| span.start);
-            let line: String = self.text.lines().nth(self.line(start) - 1).unwrap_or("").chars().take(80).collect();
-            let hint = if line.contains(['“', '”', '‘', '’']) { " (TOML needs straight quotes)" } else { "" };
-            self.at(start, Error::input(format!("this is not TOML: {}{hint}, in `{}`", error.message(), line.trim())))
+            let line: String =
+                self.text.lines().nth(self.line(start) - 1).unwrap_or("").chars().take(80).collect();
+            let hint = if line.contains(['“', '”', '‘', '’']) {
+                " (TOML needs straight quotes)"
+            } else {
+                ""
+            };
+            self.at(
+                start,
+                Error::input(format!("this is not TOML: {}{hint}, in `{}`", error.message(), line.trim())),
+            )
         })
     }
 
@@ -116,7 +131,9 @@ impl Reader<'_> {
         let number = format.as_float().or(format.as_integer().map(|number| number as f64));
         let cause = match number {
             Some(number) if number > f64::from(FORMAT) => {
-                format!("format {number} is newer than this Curlscope, which reads format {FORMAT}; update it")
+                format!(
+                    "format {number} is newer than this Curlscope, which reads format {FORMAT}; update it"
+                )
             }
             Some(number) if number < 1.0 => "format must be 1 or more".to_owned(),
             _ => return Ok(()),
@@ -158,7 +175,8 @@ impl Reader<'_> {
     /// Rewrites serde's message with the key's path, and with the nearest known name.
     fn explain(&self, message: &str, span: Option<Range<usize>>, entries: &[Entry]) -> Error {
         let span = span.unwrap_or(0..0);
-        let innermost = |entry: &&Entry| entry.key.as_ref() == Some(&span) || entry.span.as_ref() == Some(&span);
+        let innermost =
+            |entry: &&Entry| entry.key.as_ref() == Some(&span) || entry.span.as_ref() == Some(&span);
         let path = entries.iter().rev().find(innermost).map(|entry| entry.path.as_str());
         let mut quoted = message.split('`').skip(1).step_by(2);
         let first = quoted.next().unwrap_or("");
@@ -233,7 +251,12 @@ fn visit_table<'a>(table: &'a dyn toml_edit::TableLike, prefix: &str, entries: &
             visit_table(table, &format!("{path}."), entries);
         }
         for (index, table) in item.as_array_of_tables().into_iter().flatten().enumerate() {
-            entries.push(Entry { path: format!("{path}.{index}"), key: None, span: table.span(), value: None });
+            entries.push(Entry {
+                path: format!("{path}.{index}"),
+                key: None,
+                span: table.span(),
+                value: None,
+            });
             visit_table(table, &format!("{path}.{index}."), entries);
         }
     }

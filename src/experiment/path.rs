@@ -161,7 +161,9 @@ fn position(list: &[Value], key: &str) -> Result<usize> {
             [] => {}
             [index] => return Ok(index),
             ref several => {
-                return Err(Error::input(format!("`{key}` names the entries {several:?}; pick one by index")));
+                return Err(Error::input(format!(
+                    "`{key}` names the entries {several:?}; pick one by index"
+                )));
             }
         }
     }

@@ -15,9 +15,10 @@ const INLINE_WIDTH: usize = 90;
 impl Experiment {
     /// The text of the experiment's file.
     pub fn to_toml(&self) -> String {
-        let original = self.origin.text.as_deref().and_then(|text| {
-            Some((text, text.parse::<DocumentMut>().ok()?, parse::generated(text).ok()?))
-        });
+        let original =
+            self.origin.text.as_deref().and_then(|text| {
+                Some((text, text.parse::<DocumentMut>().ok()?, parse::generated(text).ok()?))
+            });
         let (text, mut document, before) =
             original.unwrap_or_else(|| ("", DocumentMut::new(), Self::new(MeshSettings::default())));
         let comments_before = comments(&document);
@@ -117,13 +118,15 @@ fn move_to(table: &mut Table, position: Option<isize>) {
 }
 
 fn new_table(keys: &Map<String, Value>, depth: Depth) -> Table {
-    let is_empty_section = |value: &Value| depth == Depth::Root && value.as_array().is_some_and(Vec::is_empty);
+    let is_empty_section =
+        |value: &Value| depth == Depth::Root && value.as_array().is_some_and(Vec::is_empty);
     let given = keys.iter().filter(|(_, value)| !value.is_null() && !is_empty_section(value));
     given.map(|(key, value)| (key, new_item(value, depth))).collect()
 }
 
 fn new_item(value: &Value, depth: Depth) -> Item {
-    let is_section = || depth == Depth::Root || depth == Depth::Section && value.to_string().len() > INLINE_WIDTH;
+    let is_section =
+        || depth == Depth::Root || depth == Depth::Section && value.to_string().len() > INLINE_WIDTH;
     match value {
         Value::Object(keys) if is_section() => Item::Table(new_table(keys, Depth::Section)),
         Value::Array(list) if !list.is_empty() && list.iter().all(Value::is_object) && is_section() => {
@@ -139,7 +142,9 @@ fn new_value(value: &Value) -> toml_edit::Value {
         Value::Null => "".into(),
         Value::Bool(flag) => (*flag).into(),
         Value::String(text) => text.into(),
-        Value::Number(number) => number.as_i64().map_or_else(|| new_float(number.as_f64().unwrap_or(0.0)), Into::into),
+        Value::Number(number) => {
+            number.as_i64().map_or_else(|| new_float(number.as_f64().unwrap_or(0.0)), Into::into)
+        }
         Value::Array(list) => list.iter().map(new_value).collect::<Array>().into(),
         Value::Object(keys) => {
             let given = keys.iter().filter(|(_, value)| !value.is_null());

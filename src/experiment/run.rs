@@ -90,11 +90,18 @@ impl Preconditioner {
                 ("hx-exact", "HX exact", "Additive Hiptmair–Xu, its auxiliary problems solved exactly.", HX)
             }
             Self::Hx => ("hx", "HX multigrid", "The fast Hiptmair–Xu, with algebraic multigrid.", HX),
-            Self::Auxiliary => {
-                ("auxiliary", "Auxiliary space", "For DG: a smoother plus a conforming correction.", AUXILIARY)
+            Self::Auxiliary => (
+                "auxiliary",
+                "Auxiliary space",
+                "For DG: a smoother plus a conforming correction.",
+                AUXILIARY,
+            ),
+            Self::HLu => {
+                ("h-lu", "H-LU", "A hierarchical factorisation in truncated arithmetic.", HIERARCHICAL)
             }
-            Self::HLu => ("h-lu", "H-LU", "A hierarchical factorisation in truncated arithmetic.", HIERARCHICAL),
-            Self::HInverse => ("h-inverse", "H-inverse", "The inverse, truncated block by block.", HIERARCHICAL),
+            Self::HInverse => {
+                ("h-inverse", "H-inverse", "The inverse, truncated block by block.", HIERARCHICAL)
+            }
         };
         Description { name, title, summary, keys }
     }
@@ -192,7 +199,8 @@ impl Run {
     pub(super) fn warnings(&self, key: &str) -> Vec<String> {
         let given = super::path::tree(self);
         let own = self.preconditioner.description();
-        let mut others: Vec<_> = Preconditioner::ALL.iter().flat_map(|kind| kind.description().keys).collect();
+        let mut others: Vec<_> =
+            Preconditioner::ALL.iter().flat_map(|kind| kind.description().keys).collect();
         others.sort_unstable();
         others.dedup();
         let ignored = others.into_iter().filter(|name| !own.keys.contains(name) && given.get(name).is_some());

@@ -44,7 +44,9 @@ fn files_are_read_as_people_type_them() {
     assert_eq!(Experiment::from_toml(&windows).unwrap().essence(), hand_written().essence());
     assert_eq!(hand_written().mesh, MeshSettings::cube(4));
     assert_eq!(hand_written().runs[0].preconditioner, Preconditioner::HLu);
-    for typed in [r#""my meshes\team7 é.msh""#, r#""my meshes\\team7 \u00e9.msh""#, r"'my meshes\team7 é.msh'"] {
+    for typed in
+        [r#""my meshes\team7 é.msh""#, r#""my meshes\\team7 \u00e9.msh""#, r"'my meshes\team7 é.msh'"]
+    {
         let experiment = Experiment::from_toml(&format!("[mesh]\nfile = {typed} # \"x\"")).unwrap();
         assert_eq!(experiment.mesh_origin(), MeshOrigin::File(Path::new("my meshes").join("team7 é.msh")));
     }
@@ -54,7 +56,10 @@ fn files_are_read_as_people_type_them() {
 fn a_refusal_names_the_line_the_key_and_the_cause() {
     let cases = [
         ("[problem]\nalhpa = 2", "line 4: unknown key `problem.alhpa`; the nearest known key is `alpha`"),
-        ("[[run]]\npreconditioner = 'ams'", "line 4: run.0.preconditioner: \"ams\" is not one of the choices: none,"),
+        (
+            "[[run]]\npreconditioner = 'ams'",
+            "line 4: run.0.preconditioner: \"ams\" is not one of the choices: none,",
+        ),
         ("cells = 2.5", "line 3: mesh.cells: found floating point `2.5`, expected a whole number"),
         ("cells = 4\nblocks = 3", "line 4: mesh.blocks must be a divisor"),
         ("cell = 'quad'", "line 3: mesh.cell must be \"tet\" or \"hex\""),
@@ -128,7 +133,8 @@ fn random_edits_survive_a_save() {
     for _ in 0..100 {
         let mut experiment = if rng.bool() { hand_written() } else { hand_written().essence() };
         for _ in 0..6 {
-            let run = Run { tolerance: rng.f64() * 1e-3 + 1e-9, ..Run::new(Preconditioner::ALL[rng.usize(..9)]) };
+            let run =
+                Run { tolerance: rng.f64() * 1e-3 + 1e-9, ..Run::new(Preconditioner::ALL[rng.usize(..9)]) };
             match rng.u8(..7) {
                 0 => experiment.runs.insert(rng.usize(..=experiment.runs.len()), run),
                 1 => rng.shuffle(&mut experiment.runs),
@@ -185,7 +191,8 @@ fn a_failed_write_leaves_the_old_file_whole() {
 
 #[test]
 fn a_sweep_runs_its_last_axis_fastest() {
-    let axes = "[[sweep]]\npath = 'mesh.cells'\nvalues = [2, 4]\n[[sweep]]\npath = 'run.0.rank'\nvalues = [1, 2, 3]";
+    let axes =
+        "[[sweep]]\npath = 'mesh.cells'\nvalues = [2, 4]\n[[sweep]]\npath = 'run.0.rank'\nvalues = [1, 2, 3]";
     let experiment = Experiment::from_toml(&format!("{HAND_WRITTEN}{axes}")).unwrap();
     let case = experiment.sweep_case(4).unwrap().experiment;
     assert_eq!((experiment.sweep_size(), case.mesh.cells, case.runs[0].rank), (6, Some(4), Some(2)));

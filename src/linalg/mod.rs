@@ -1,12 +1,16 @@
 //! Linear algebra that knows nothing of meshes: operators, sparse kernels and solvers.
 
+pub mod amg;
 pub mod dense;
 pub mod factor;
 pub mod krylov;
+pub mod lanes;
 mod operator;
 pub mod ordering;
+mod product;
 mod scalar;
 pub mod sparse;
+pub mod sweep;
 pub mod vector;
 
 pub use operator::{Complexified, Operator};

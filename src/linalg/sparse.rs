@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+pub use super::product::{from_rows, galerkin, matrix_product};
 use super::{Operator, Scalar};
 
 /// Compressed rows with sorted columns. A symmetric matrix stores both triangles.
@@ -13,8 +14,16 @@ const ROWS_PER_TASK: usize = 4096;
 /// The columns and values of row `i`.
 #[inline]
 pub fn row<T>(a: &Csr<T>, i: usize) -> (&[u32], &[T]) {
-    let range = a.indptr().outer_inds_sz(i);
+    let starts = row_starts(a);
+    let range = starts[i] as usize..starts[i + 1] as usize;
     (&a.indices()[range.clone()], &a.data()[range])
+}
+
+/// The (column, value) pairs of row `i`.
+#[inline]
+pub fn entries<T: Copy>(a: &Csr<T>, i: usize) -> impl DoubleEndedIterator<Item = (usize, T)> {
+    let (columns, values) = row(a, i);
+    columns.iter().zip(values).map(|(&j, &value)| (j as usize, value))
 }
 
 /// Where each row starts among the entries, and where the last one ends.

@@ -64,7 +64,9 @@ impl Formula {
     /// Parses `text`. `parameter` gives the value of a name, or `None` for an unknown one.
     pub fn parse(text: &str, parameter: &mut dyn FnMut(&str) -> Option<f64>) -> Result<Self> {
         if text.len() > MAX_FORMULA_LENGTH {
-            return Err(Error::limit(format!("a formula is past the limit of {MAX_FORMULA_LENGTH} characters")));
+            return Err(Error::limit(format!(
+                "a formula is past the limit of {MAX_FORMULA_LENGTH} characters"
+            )));
         }
         let mut parser = Parser { text, rest: text, depth: 0, parameter };
         let node = parser.sum()?;
@@ -198,7 +200,9 @@ impl<'a> Parser<'a> {
     /// Every recursion passes through here, so this is where depth is counted.
     fn signed(&mut self) -> Result<Node> {
         if self.depth == MAX_FORMULA_DEPTH {
-            return Err(Error::limit(format!("a formula is nested past the limit of {MAX_FORMULA_DEPTH} levels")));
+            return Err(Error::limit(format!(
+                "a formula is nested past the limit of {MAX_FORMULA_DEPTH} levels"
+            )));
         }
         self.depth += 1;
         let node = if self.take(&["-", "−"]) {
@@ -232,7 +236,8 @@ impl<'a> Parser<'a> {
     fn number(&mut self) -> Result<Node> {
         let start = self.rest;
         self.take_while(|c| c.is_ascii_digit() || c == '.');
-        let exponent = self.rest.strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+        let exponent =
+            self.rest.strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
         if let Some(digits) = exponent.filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
             self.rest = digits;
             self.take_while(|c| c.is_ascii_digit());

@@ -159,7 +159,8 @@ impl Parameters {
             let before = known.0.len();
             for (name, definition) in definitions {
                 if !known.0.contains_key(name) && !known.must_wait(definition, definitions) {
-                    let value = known.number(definition).map_err(|error| error.at(format!("parameters.{name}")))?;
+                    let value =
+                        known.number(definition).map_err(|error| error.at(format!("parameters.{name}")))?;
                     known.0.insert(name.clone(), value);
                 }
             }

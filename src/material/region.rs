@@ -80,7 +80,9 @@ impl Places {
         let fits = |corner: &[f64]| (self.dimension..=3).contains(&corner.len());
         let (first, second) = match corners {
             [first, second] if fits(first) && fits(second) => (first, second),
-            _ => return Err(Error::input(format!("expected two corners of {} numbers each", self.dimension))),
+            _ => {
+                return Err(Error::input(format!("expected two corners of {} numbers each", self.dimension)));
+            }
         };
         let slack = ROUNDING * (self.bounds[1] - self.bounds[0]);
         let side = |axis: usize| {

@@ -77,7 +77,9 @@ impl SourcePart {
             match source {
                 Source::Random if coat.key == "problem" => is_random = true,
                 Source::Random => {
-                    return Err(Error::input("a random load covers the whole mesh: give it in [problem]").at(key));
+                    return Err(
+                        Error::input("a random load covers the whole mesh: give it in [problem]").at(key)
+                    );
                 }
                 Source::Components(components) => {
                     for &cell in &coat.cells {
@@ -94,7 +96,8 @@ impl SourcePart {
     }
 
     fn is_zero(&self) -> bool {
-        let is_zero = |piece: &Piece| piece.components.iter().all(|formula| formula.as_constant() == Some(0.0));
+        let is_zero =
+            |piece: &Piece| piece.components.iter().all(|formula| formula.as_constant() == Some(0.0));
         matches!(self, Self::Painted(painted) if painted.pieces.iter().all(is_zero))
     }
 }
@@ -112,7 +115,11 @@ impl Painted {
 
     /// The refusal of a source that has no finite value at `point`.
     pub fn not_finite_at(&self, cell: usize, point: &Point) -> Error {
-        Error::input(format!("{} is not finite at {}", self.piece(cell).origin, text::point(&(*point).into())))
+        Error::input(format!(
+            "{} is not finite at {}",
+            self.piece(cell).origin,
+            text::point(&(*point).into())
+        ))
     }
 
     fn piece(&self, cell: usize) -> &Piece {

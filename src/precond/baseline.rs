@@ -80,10 +80,7 @@ impl Operator<f64> for GaussSeidel {
     fn apply(&self, x: &[f64], y: &mut [f64]) {
         let n = self.size();
         let inverse = &self.jacobi.inverse_diagonal;
-        let entries = |i| {
-            let (columns, values) = sparse::row(&self.a, i);
-            columns.iter().map(|&j| j as usize).zip(values)
-        };
+        let entries = |i| sparse::entries(&self.a, i);
         for (x, y) in x.chunks(n.max(1)).zip(y.chunks_mut(n.max(1))) {
             for i in 0..n {
                 let lower: f64 = entries(i).take_while(|&(j, _)| j < i).map(|(j, a)| a * y[j]).sum();

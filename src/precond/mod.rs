@@ -1,5 +1,6 @@
 //! Preconditioners. Each is an [`Operator`](crate::linalg::Operator) B that approximates A⁻¹.
 
 mod baseline;
+pub mod hx;
 
 pub use baseline::{GaussSeidel, Identity, Jacobi};

@@ -1,0 +1,109 @@
+//! Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina, "Algebraic multigrid by
+//! smoothed aggregation for second and fourth order elliptic problems").
+//!
+//! A cycle is a forward Gauss–Seidel sweep, a correction from the coarser matrix PᵀAP, and a backward
+//! sweep. It is symmetric and positive, and never overshoots: the spectrum of BA lies in (0, 1].
+//! It is fast when A is like a Laplacian, whose smooth errors are locally constant.
+
+mod aggregation;
+mod coarsest;
+#[cfg(test)]
+mod tests;
+
+use super::lanes::{self, Lanes};
+use super::product::galerkin;
+use super::sweep::Sweeps;
+use super::{Csr, Operator, sparse};
+use crate::control::{Job, Result};
+use coarsest::Cholesky;
+
+/// A level this small is solved directly.
+const COARSEST_SIZE: usize = 100;
+/// A level is visited twice if it has at most this share of the entries of the one above.
+const SECOND_VISIT_SHARE: f64 = 0.25;
+
+/// One cycle for A x = b. Rows with a zero diagonal are left out, and their x is zero.
+pub enum Multigrid {
+    Direct(Cholesky),
+    Level(Box<Level>),
+}
+
+pub struct Level {
+    matrix: Sweeps,
+    prolongation: Csr<f64>,
+    restriction: Csr<f64>,
+    coarse: Multigrid,
+    /// Whether a second cycle on this level follows the first, which keeps deep hierarchies as good as shallow ones.
+    twice: bool,
+}
+
+impl Multigrid {
+    pub fn new(a: &Csr<f64>, job: &Job) -> Result<Self> {
+        Self::below(a, 0, job)
+    }
+
+    fn below(a: &Csr<f64>, finer_entries: usize, job: &Job) -> Result<Self> {
+        job.check()?;
+        if a.rows() <= COARSEST_SIZE {
+            return Ok(Self::Direct(Cholesky::new(a)));
+        }
+        let (matrix, prolongation) = rayon::join(|| Sweeps::new(a), || aggregation::prolongation(a));
+        let restriction = sparse::transpose(&prolongation);
+        job.check()?;
+        let coarse = Self::below(&galerkin(a, &prolongation, &restriction), a.nnz(), job)?;
+        let twice = a.nnz() as f64 <= SECOND_VISIT_SHARE * finer_entries as f64;
+        Ok(Self::Level(Box::new(Level { matrix, prolongation, restriction, coarse, twice })))
+    }
+
+    /// Approximates A⁻¹b in each lane.
+    pub fn solve<const N: usize>(&self, b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+        match self {
+            Self::Direct(factor) => factor.solve(b),
+            Self::Level(level) if level.twice => {
+                let (mut x, mut r) = (level.cycle(b.clone()), lanes::zeros(b.len()));
+                level.matrix.residual(&b, &x, &mut r);
+                x.iter_mut().zip(level.cycle(r)).for_each(|(x, correction)| lanes::add(x, 1.0, correction));
+                x
+            }
+            Self::Level(level) => level.cycle(b),
+        }
+    }
+}
+
+impl Level {
+    fn cycle<const N: usize>(&self, mut b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+        let (mut x, mut r) = (lanes::zeros(b.len()), lanes::zeros(b.len()));
+        self.matrix.forward(&b, &mut x, &mut r);
+        let mut coarse = lanes::zeros(self.restriction.rows());
+        lanes::add_product(&self.restriction, &r, &mut coarse);
+        lanes::add_product(&self.prolongation, &self.coarse.solve(coarse), &mut x);
+        self.matrix.backward(&mut b, &mut x);
+        x
+    }
+}
+
+impl Operator<f64> for Multigrid {
+    fn size(&self) -> usize {
+        match self {
+            Self::Direct(factor) => factor.size(),
+            Self::Level(level) => level.matrix.size(),
+        }
+    }
+
+    fn apply(&self, b: &[f64], x: &mut [f64]) {
+        let n = self.size().max(1);
+        for (b, x) in b.chunks(n).zip(x.chunks_mut(n)) {
+            x.copy_from_slice(self.solve(lanes::single(b).to_vec()).as_flattened());
+        }
+    }
+
+    fn memory_bytes(&self) -> usize {
+        match self {
+            Self::Direct(factor) => size_of::<f64>() * factor.size().pow(2),
+            Self::Level(level) => {
+                let transfers = level.prolongation.memory_bytes() + level.restriction.memory_bytes();
+                level.matrix.memory_bytes() + transfers + level.coarse.memory_bytes()
+            }
+        }
+    }
+}

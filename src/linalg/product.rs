@@ -1,0 +1,121 @@
+//! Sparse matrices built row by row in parallel, and so their products (Gustavson, "Two fast
+//! algorithms for sparse matrices"). The result does not depend on the number of threads.
+
+use rayon::prelude::*;
+
+use super::{Csr, sparse};
+
+const MIN_ROWS_PER_TASK: usize = 256;
+const TASKS_PER_THREAD: usize = 4;
+
+/// One row in the making. Entries may come in any order, and repeated ones add up.
+pub struct Accumulator {
+    sums: Vec<f64>,
+    present: Vec<bool>,
+    /// The first `count` are the columns so far. One spare place lets `add` go without a branch.
+    columns: Vec<u32>,
+    count: usize,
+}
+
+impl Accumulator {
+    fn new(width: usize) -> Self {
+        Self { sums: vec![0.0; width], present: vec![false; width], columns: vec![0; width + 1], count: 0 }
+    }
+
+    #[inline]
+    pub fn add(&mut self, column: u32, value: f64) {
+        self.add_row(1.0, (&[column], &[value]));
+    }
+
+    /// Adds a multiple of a sparse row.
+    #[inline]
+    pub fn add_row(&mut self, factor: f64, (columns, values): (&[u32], &[f64])) {
+        let (sums, list, mut count) = (&mut self.sums[..], &mut self.columns[..], self.count);
+        let present = &mut self.present[..sums.len()];
+        for (&j, &value) in columns.iter().zip(values) {
+            sums[j as usize] += factor * value;
+            list[count] = j;
+            count += usize::from(!std::mem::replace(&mut present[j as usize], true));
+        }
+        self.count = count;
+    }
+
+    fn move_into(&mut self, rows: &mut Rows) {
+        let columns = &mut self.columns[..std::mem::take(&mut self.count)];
+        columns.sort_unstable();
+        rows.columns.extend_from_slice(columns);
+        rows.values.extend(columns.iter().map(|&j| {
+            self.present[j as usize] = false;
+            std::mem::take(&mut self.sums[j as usize])
+        }));
+        rows.ends.push(rows.columns.len() as u32);
+    }
+}
+
+#[derive(Default)]
+struct Rows {
+    ends: Vec<u32>,
+    columns: Vec<u32>,
+    values: Vec<f64>,
+}
+
+/// The matrix whose row i is what `fill(i, ..)` adds up.
+pub fn from_rows((height, width): (usize, usize), fill: impl Fn(usize, &mut Accumulator) + Sync) -> Csr<f64> {
+    let threads = rayon::current_num_threads();
+    let tasks =
+        if threads == 1 { 1 } else { (height / MIN_ROWS_PER_TASK).clamp(1, TASKS_PER_THREAD * threads) };
+    let part = |task: usize| {
+        let (mut rows, mut accumulator) = (Rows::default(), Accumulator::new(width));
+        for i in height * task / tasks..height * (task + 1) / tasks {
+            fill(i, &mut accumulator);
+            accumulator.move_into(&mut rows);
+        }
+        rows
+    };
+    let mut parts = (0..tasks).into_par_iter().map(part).collect::<Vec<_>>().into_iter();
+    let mut all = parts.next().unwrap_or_default();
+    for part in parts {
+        all.ends.extend(part.ends.iter().map(|end| end + all.columns.len() as u32));
+        all.columns.extend(part.columns);
+        all.values.extend(part.values);
+    }
+    all.ends.insert(0, 0);
+    Csr::new((height, width), all.ends, all.columns, all.values)
+}
+
+/// A B
+pub fn matrix_product(a: &Csr<f64>, b: &Csr<f64>) -> Csr<f64> {
+    assert_eq!(a.cols(), b.rows());
+    from_rows((a.rows(), b.cols()), |i, sum| {
+        for (k, a) in sparse::entries(a, i) {
+            sum.add_row(a, sparse::row(b, k));
+        }
+    })
+}
+
+/// PᵀAP, given P and Pᵀ.
+pub fn galerkin(a: &Csr<f64>, p: &Csr<f64>, p_transposed: &Csr<f64>) -> Csr<f64> {
+    matrix_product(p_transposed, &matrix_product(a, p))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Job;
+    use crate::linalg::vector;
+
+    #[test]
+    fn a_product_acts_as_its_factors_do_on_any_number_of_threads() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let mut random = |m: usize, n: usize| {
+            sparse::from_triplets((m, n), (0..3 * m).map(|_| (rng.usize(..m), rng.usize(..n), rng.f64())))
+        };
+        let (a, b) = (random(2000, 40), random(40, 7));
+        let on = |threads| Job::silent().run(threads, |_| Ok(matrix_product(&a, &b))).unwrap();
+        assert_eq!(on(1), on(3));
+        let x = vector::random(7, &mut rng);
+        let error =
+            vector::difference(&sparse::product(&on(3), &x), &sparse::product(&a, &sparse::product(&b, &x)));
+        assert!(vector::norm(&error) < 1e-13);
+    }
+}

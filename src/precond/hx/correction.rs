@@ -1,0 +1,60 @@
+//! Corrections from a subspace: x += P C Pᵀr, where the columns of P span it and C ≈ (PᵀAP)⁻¹.
+
+use std::sync::Arc;
+
+use super::inverse::Inverse;
+use super::skeleton::Skeleton;
+use crate::linalg::lanes::{self, Lanes};
+use crate::linalg::{Csr, Operator};
+
+pub trait Correction: Send + Sync {
+    /// Adds to `x` the correction for the residual `r`.
+    fn add(&self, r: &[f64], x: &mut [f64]);
+
+    fn memory_bytes(&self) -> usize;
+}
+
+/// G S⁻¹Gᵀ + Σ_c Π_c L⁻¹Π_cᵀ, or either term, in one pass over the edges each way.
+pub struct NodalCorrection {
+    pub skeleton: Arc<Skeleton>,
+    pub gradient: Option<Inverse>,
+    pub vector: Option<Inverse>,
+}
+
+impl Correction for NodalCorrection {
+    fn add(&self, r: &[f64], x: &mut [f64]) {
+        fn solve<const N: usize>(inverse: Option<&Inverse>, b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+            match inverse {
+                Some(inverse) => inverse.solve(b),
+                None => lanes::zeros(b.len()),
+            }
+        }
+        let (p, u) = self.skeleton.restrict(r);
+        let nodal = rayon::join(|| solve(self.gradient.as_ref(), p), || solve(self.vector.as_ref(), u));
+        self.skeleton.prolong(&nodal, x);
+    }
+
+    fn memory_bytes(&self) -> usize {
+        let inverses = self.gradient.iter().chain(&self.vector).map(Inverse::memory_bytes);
+        self.skeleton.memory_bytes() + inverses.sum::<usize>()
+    }
+}
+
+/// Any subspace, with P and Pᵀ as sparse matrices.
+pub struct Subspace {
+    pub prolongation: Csr<f64>,
+    pub restriction: Csr<f64>,
+    pub inverse: Inverse,
+}
+
+impl Correction for Subspace {
+    fn add(&self, r: &[f64], x: &mut [f64]) {
+        let mut b = lanes::zeros(self.restriction.rows());
+        lanes::add_product(&self.restriction, lanes::single(r), &mut b);
+        lanes::add_product(&self.prolongation, &self.inverse.solve(b), lanes::single_mut(x));
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.prolongation.memory_bytes() + self.restriction.memory_bytes() + self.inverse.memory_bytes()
+    }
+}

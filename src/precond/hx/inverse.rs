@@ -1,0 +1,71 @@
+//! The solver of one auxiliary problem. Rows with a zero diagonal are left out, and their x is zero.
+
+use super::Inner;
+use crate::control::{Job, Result};
+use crate::linalg::amg::Multigrid;
+use crate::linalg::factor::{Definiteness, Factor, FactorError};
+use crate::linalg::lanes::Lanes;
+use crate::linalg::{Csr, Operator, sparse};
+
+/// Shares of the diagonal to add, tried in turn while rounding makes the matrix look singular.
+const SHIFTS: [f64; 5] = [0.0, 1e-12, 1e-9, 1e-6, 1e-3];
+
+pub enum Inverse {
+    /// The factor of the matrix on the `kept` rows.
+    Exact {
+        factor: Box<Factor<f64>>,
+        kept: Vec<usize>,
+    },
+    Multigrid(Multigrid),
+}
+
+impl Inverse {
+    pub fn new(a: &Csr<f64>, inner: Inner, job: &Job) -> Result<Self> {
+        match inner {
+            Inner::Exact => Self::exact(a, job),
+            Inner::Multigrid => Multigrid::new(a, job).map(Self::Multigrid),
+        }
+    }
+
+    fn exact(a: &Csr<f64>, job: &Job) -> Result<Self> {
+        let diagonal = sparse::diagonal(a);
+        let kept: Vec<usize> = (0..a.rows()).filter(|&i| diagonal[i] > 0.0).collect();
+        let mut places = vec![None; a.rows()];
+        (0..).zip(&kept).for_each(|(place, &i)| places[i] = Some(place));
+        let mut failure = FactorError::Singular;
+        for shift in SHIFTS {
+            let shifted = sparse::from_rows((kept.len(), kept.len()), |place, row| {
+                for (j, value) in sparse::entries(a, kept[place]) {
+                    places[j].into_iter().for_each(|j| row.add(j, value));
+                }
+                row.add(place as u32, shift * diagonal[kept[place]]);
+            });
+            match Factor::new(&shifted, Definiteness::Positive, job) {
+                Ok(factor) => return Ok(Self::Exact { factor: Box::new(factor), kept }),
+                Err(FactorError::Other(error)) => return Err(error),
+                Err(error) => failure = error,
+            }
+        }
+        Err(crate::control::Error::from(failure).at("an auxiliary problem of Hiptmair–Xu"))
+    }
+
+    pub fn solve<const N: usize>(&self, mut b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+        match self {
+            Self::Multigrid(multigrid) => multigrid.solve(b),
+            Self::Exact { factor, kept } => {
+                let places = || (0..N).flat_map(|lane| kept.iter().map(move |&i| (i, lane)));
+                let x = factor.times(&places().map(|(i, lane)| b[i][lane]).collect::<Vec<_>>());
+                b.fill([0.0; N]);
+                places().zip(x).for_each(|((i, lane), x)| b[i][lane] = x);
+                b
+            }
+        }
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        match self {
+            Self::Exact { factor, kept } => factor.memory_bytes() + size_of_val(&**kept),
+            Self::Multigrid(multigrid) => multigrid.memory_bytes(),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The preconditioner of Hiptmair and Xu ("Nodal auxiliary space preconditioning in H(curl) and H(div)
+//! spaces") for curl(α curl u) + βu with α > 0 and β ≥ 0, on lowest-order edge elements:
+//!
+//! B = D⁻¹ + Σ_c Π_c L⁻¹ Π_cᵀ + G S⁻¹ Gᵀ.
+//!
+//! D is the diagonal of A. G takes gradients of nodal functions, and Π_c interpolates component c of a
+//! nodal vector field. L is the nodal matrix of (α∇p, ∇q) + (βp, q), and S that of (β∇p, ∇q).
+//! The other [`Cycle`]s apply the same three [`Part`]s one after another.
+//!
+//! κ(BA) does not depend on the mesh size. It grows with the stretch of the cells, and with the contrast
+//! in α if the stiff region has loops, unless their fields Z are added as a further subspace.
+
+mod correction;
+mod ingredients;
+mod inverse;
+mod loops;
+mod options;
+mod safeguards;
+mod setup;
+mod skeleton;
+#[cfg(test)]
+mod tests;
+
+pub use ingredients::Ingredients;
+pub use options::{Cycle, Inner, Options, Part};
+
+use super::Jacobi;
+use crate::linalg::sweep::Sweeps;
+use crate::linalg::{Operator, lanes, vector};
+use correction::Correction;
+
+/// B, which is symmetric, and positive definite if it has its smoother.
+pub struct HiptmairXu {
+    size: usize,
+    cycle: Cycle,
+    smoother: Smoother,
+    /// A sequential cycle goes through these and back, and meets the last one once.
+    corrections: Vec<Box<dyn Correction>>,
+}
+
+enum Smoother {
+    /// Of the additive cycle.
+    Jacobi(Option<Jacobi<f64>>),
+    /// Of the sequential cycles, which need the matrix for residuals even when they do not smooth.
+    GaussSeidel { matrix: Sweeps, smooths: bool },
+}
+
+impl HiptmairXu {
+    /// The cycle that was asked for, or chosen.
+    pub fn cycle(&self) -> Cycle {
+        self.cycle
+    }
+
+    fn apply_additive(&self, jacobi: Option<&Jacobi<f64>>, b: &[f64], x: &mut [f64]) {
+        match jacobi {
+            Some(jacobi) => jacobi.apply(b, x),
+            None => x.fill(0.0),
+        }
+        self.corrections.iter().for_each(|correction| correction.add(b, x));
+    }
+
+    fn apply_sequential(&self, matrix: &Sweeps, smooths: bool, b: &[f64], x: &mut [f64]) {
+        let mut r = vec![0.0; b.len()];
+        if smooths {
+            matrix.forward(lanes::single(b), lanes::single_mut(x), lanes::single_mut(&mut r));
+        } else {
+            r.copy_from_slice(b);
+            x.fill(0.0);
+        }
+        let there_and_back = self.corrections.iter().chain(self.corrections.iter().rev().skip(1));
+        for (stage, correction) in there_and_back.enumerate() {
+            if stage > 0 {
+                matrix.residual(lanes::single(b), lanes::single(x), lanes::single_mut(&mut r));
+            }
+            correction.add(&r, x);
+        }
+        if smooths {
+            vector::update(&mut r, b, |_, b| b);
+            matrix.backward(lanes::single_mut(&mut r), lanes::single_mut(x));
+        }
+    }
+}
+
+impl Operator<f64> for HiptmairXu {
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn apply(&self, b: &[f64], x: &mut [f64]) {
+        let n = self.size.max(1);
+        for (b, x) in b.chunks(n).zip(x.chunks_mut(n)) {
+            match &self.smoother {
+                Smoother::Jacobi(jacobi) => self.apply_additive(jacobi.as_ref(), b, x),
+                Smoother::GaussSeidel { matrix, smooths } => self.apply_sequential(matrix, *smooths, b, x),
+            }
+        }
+    }
+
+    fn memory_bytes(&self) -> usize {
+        let smoother = match &self.smoother {
+            Smoother::Jacobi(jacobi) => jacobi.as_ref().map_or(0, Jacobi::memory_bytes),
+            Smoother::GaussSeidel { matrix, .. } => matrix.memory_bytes(),
+        };
+        smoother + self.corrections.iter().map(|correction| correction.memory_bytes()).sum::<usize>()
+    }
+}

@@ -1,0 +1,177 @@
+use std::sync::Arc;
+
+use super::*;
+use crate::control::Job;
+use crate::fem::Space;
+use crate::linalg::krylov::{Method, Settings, Solution, Stop, solve_unobserved};
+use crate::linalg::{Csr, sparse};
+use crate::mesh::CellType::{self, Hexahedron, Quadrilateral, Tetrahedron, Triangle};
+use crate::mesh::{Mesh, Point, generate};
+
+struct Problem {
+    space: Space,
+    a: Csr<f64>,
+    ingredients: Ingredients,
+}
+
+fn grid(cell_type: CellType, n: usize) -> Mesh {
+    generate(cell_type, n, 1, 1.0, &Job::silent()).unwrap()
+}
+
+impl Problem {
+    /// `paint` gives (α, β) at a cell's centroid.
+    fn new(mesh: Mesh, pec: bool, paint: impl Fn(Point) -> (f64, f64)) -> Self {
+        let job = Job::silent();
+        let (alpha, beta): (Vec<f64>, Vec<f64>) =
+            (0..mesh.cell_count()).map(|c| paint(mesh.centroid(c))).unzip();
+        let pec: Vec<bool> = (0..mesh.facet_count()).map(|facet| pec && mesh.is_boundary(facet)).collect();
+        let space = Space::conforming(Arc::new(mesh), &pec, &job).unwrap();
+        let a = space.matrix(&alpha, &beta, &job).unwrap();
+        Self { ingredients: Ingredients::new(&space, &alpha, &beta, &job).unwrap(), space, a }
+    }
+
+    fn uniform(cell_type: CellType, n: usize) -> Self {
+        Self::new(grid(cell_type, n), true, |_| (1.0, 1.0))
+    }
+
+    fn hx(&self, options: &Options) -> HiptmairXu {
+        HiptmairXu::new(&self.a, &self.ingredients, None, options, &Job::silent()).unwrap()
+    }
+
+    fn random(&self, seed: u64) -> Vec<f64> {
+        vector::random(self.a.rows(), &mut fastrand::Rng::with_seed(seed))
+    }
+
+    fn solve(&self, hx: &HiptmairXu, b: &[f64], tolerance: f64) -> Solution<f64> {
+        let settings = Settings { method: Method::Cg, tolerance, max_iterations: 200 };
+        solve_unobserved(&self.a, hx, b, &settings, &Job::silent()).unwrap()
+    }
+
+    /// The steps to 1e-8 for a random load in the range of A.
+    fn steps(&self, options: &Options) -> usize {
+        let found = self.solve(&self.hx(options), &self.a.times(&self.random(0)), 1e-8);
+        assert_eq!(found.stop, Stop::Tolerance, "{options:?}");
+        found.iterations
+    }
+
+    /// Of BA, as a long run from a random load sees it.
+    fn condition(&self, hx: &HiptmairXu) -> f64 {
+        self.solve(hx, &self.random(0), 1e-20).extremes.unwrap().condition()
+    }
+}
+
+fn every_variant() -> impl Iterator<Item = Options> {
+    let with_each_cycle =
+        |inner| Cycle::ALL.map(|cycle| Options { cycle: Some(cycle), ..Options::new(inner) });
+    [Inner::Exact, Inner::Multigrid].into_iter().flat_map(with_each_cycle)
+}
+
+fn in_middle(x: Point) -> bool {
+    x.iter().all(|x| (0.25..0.75).contains(x))
+}
+
+#[test]
+fn the_exact_additive_form_has_the_known_condition_numbers() {
+    for (n, expected) in [(4, 18.5), (8, 22.4)] {
+        let problem = Problem::uniform(Tetrahedron, n);
+        let found = problem.condition(&problem.hx(&Options::new(Inner::Exact)));
+        assert!((found - expected).abs() < 0.1, "{found}");
+    }
+}
+
+#[test]
+fn every_variant_is_symmetric_positive_and_repeatable_on_any_threads() {
+    let problem =
+        Problem::new(grid(Tetrahedron, 9), true, |x| if in_middle(x) { (1e3, 1.0) } else { (1.0, 50.0) });
+    let (u, v) = (problem.random(1), problem.random(2));
+    for options in every_variant() {
+        for threads in [1, 2] {
+            let apply =
+                |x: &[f64]| Job::silent().run(threads, |_| Ok(problem.hx(&options).times(x))).unwrap();
+            let images = apply(&[&u[..], &v].concat());
+            let (bu, bv) = images.split_at(u.len());
+            let (uu, vv) = (vector::dot(&u, bu), vector::dot(&v, bv));
+            assert!(uu > 0.0 && vv > 0.0);
+            assert!(
+                (vector::dot(&u, bv) - vector::dot(&v, bu)).abs() < 1e-9 * (uu * vv).sqrt(),
+                "{options:?}"
+            );
+            assert_eq!(apply(&u), bu);
+        }
+    }
+}
+
+#[test]
+fn few_steps_suffice_on_every_cell_type_and_boundary() {
+    for (cell_type, n) in [(Triangle, 24), (Quadrilateral, 24), (Tetrahedron, 6), (Hexahedron, 7)] {
+        for pec in [true, false] {
+            let problem =
+                Problem::new(grid(cell_type, n), pec, |x| (if x.x < 0.5 { 100.0 } else { 1.0 }, 1.0));
+            for options in every_variant() {
+                let most = if options.cycle == Some(Cycle::Additive) { 70 } else { 30 };
+                assert!(problem.steps(&options) <= most, "{cell_type:?} {pec} {options:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_steps_do_not_depend_on_the_units() {
+    let in_units = |length: f64, alpha: f64| {
+        let mesh = generate(Tetrahedron, 6, 1, length, &Job::silent()).unwrap();
+        Problem::new(mesh, true, |_| (alpha, alpha / length.powi(2))).steps(&Options::new(Inner::Multigrid))
+    };
+    let plain = in_units(1.0, 1.0);
+    assert_eq!(
+        [in_units(2f64.powi(-30), 2f64.powi(40)), in_units(2f64.powi(20), 2f64.powi(-70))],
+        [plain; 2]
+    );
+}
+
+#[test]
+fn beta_may_vanish_round_a_floating_conductor() {
+    for (pec, air, conductor) in [(true, 0.0, 0.0), (true, 0.0, 1e3), (false, 0.0, 1e3), (false, 1e-17, 1.0)]
+    {
+        let problem =
+            Problem::new(grid(Tetrahedron, 8), pec, |x| (1.0, if in_middle(x) { conductor } else { air }));
+        for options in every_variant() {
+            assert!(problem.steps(&options) <= 60, "{pec} {air} {conductor} {options:?}");
+        }
+    }
+}
+
+#[test]
+fn each_part_is_needed() {
+    let problem = Problem::uniform(Tetrahedron, 8);
+    let condition = |parts: &[Part]| {
+        problem.condition(&problem.hx(&Options { parts: parts.to_vec(), ..Options::new(Inner::Exact) }))
+    };
+    assert!(condition(&[Part::Smoother, Part::Vector]) > 1000.0);
+    assert!(condition(&[Part::Smoother, Part::Gradient]) > 200.0);
+}
+
+#[test]
+fn a_mesh_may_have_no_interior_vertex_or_edge() {
+    for cell_type in [Tetrahedron, Hexahedron] {
+        let problem = Problem::uniform(cell_type, 1);
+        assert!(every_variant().all(|options| problem.steps(&options) <= 1));
+    }
+}
+
+#[test]
+fn one_field_cures_two_stiff_cubes_that_touch_at_a_vertex() {
+    let is_stiff = |x: Point| x.max() < 0.5 || x.min() > 0.5;
+    let problem = Problem::new(grid(Tetrahedron, 4), true, |x| (if is_stiff(x) { 1.0 } else { 1e-6 }, 1e-6));
+    // The gradient of the centre's hat function, in the lower cube only. Twice, as fields may be dependent.
+    let (mesh, unknowns) = (problem.space.mesh(), problem.space.edges().unwrap());
+    let ends_at_centre =
+        |&i: &usize| mesh.points[mesh.edges[unknowns.edge(i)][1] as usize] == Point::repeat(0.5);
+    let entries = (0..problem.a.rows()).filter(ends_at_centre).flat_map(|i| [(0, i, 1.0), (1, i, -1e4)]);
+    let fields = sparse::from_triplets((2, problem.a.rows()), entries);
+    for options in every_variant() {
+        let cured =
+            HiptmairXu::new(&problem.a, &problem.ingredients, Some(&fields), &options, &Job::silent());
+        let (before, after) = (problem.condition(&problem.hx(&options)), problem.condition(&cured.unwrap()));
+        assert!(before > 1e4 && after < 150.0, "{options:?}: {before} {after}");
+    }
+}
