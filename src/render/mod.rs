@@ -1,1 +1,23 @@
-//! The `render` layer.
+//! Draws a [`Scene`](crate::scene::Scene) with OpenGL, off screen, into pixels.
+//!
+//! Reading the pixels back costs a copy, but works alike in the window, in tests and with no display.
+
+mod buffers;
+mod context;
+mod renderer;
+mod target;
+
+pub use context::with_context;
+#[cfg(test)]
+pub use context::{Offscreen, offscreen_for_test};
+pub use renderer::{Look, Renderer};
+pub use target::{Image, Target};
+
+use crate::control::Error;
+
+/// A handle on OpenGL, shared with the window's toolkit.
+pub type Gl = std::sync::Arc<three_d::context::Context>;
+
+fn gl_error(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("cannot draw with OpenGL 3.3: {cause}"))
+}

@@ -1,1 +1,251 @@
-//! The `scene` layer.
+//! What a 3D view holds, as plain data: no OpenGL and no widgets.
+//!
+//! A [`Scene`] is built on a worker from points in the mesh's own units. It stores them in single
+//! precision, relative to its bounding box, so that a mesh in micrometres far from the origin draws as
+//! well as the unit cube. Its colours name no theme, and a value meets the colour bar only when drawn.
+
+mod body;
+mod camera;
+pub mod colour;
+mod cut;
+mod field;
+mod legend;
+mod parts;
+mod pick;
+mod surface;
+#[cfg(test)]
+mod tests;
+
+pub use body::Body;
+pub use field::Field;
+pub use parts::{Part, Parts, Presence};
+pub use camera::Eye;
+pub use colour::{ColourMap, Paint};
+pub use legend::{ColourBar, Key, Scale};
+pub use pick::Hit;
+
+use crate::experiment::view::{Cut, Selection};
+use crate::mesh::Point;
+
+/// The group of whatever belongs to no subdomain.
+const NO_GROUP: f32 = -1.0;
+
+/// What the scene depicts, which decides its camera.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stage {
+    /// Seen from above without perspective: it pans, and does not orbit.
+    pub flat: bool,
+    /// A chart with a camera of its own, not a picture of the mesh.
+    pub chart: bool,
+}
+
+/// How a triangle is drawn, and what it stands for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Face {
+    pub pick: Selection,
+    /// The subdomain that lights up with it under the pointer.
+    pub group: Option<usize>,
+    /// Drawn like glass.
+    pub ghost: bool,
+    /// Not shaded, so that its colours are exactly those of the colour bar.
+    pub unlit: bool,
+    /// Whether its sides are edges of the mesh.
+    pub edges: bool,
+}
+
+/// Triangles that share no corners, so that a discontinuous field is drawn as it is.
+#[derive(Debug, Default)]
+pub struct Triangles {
+    /// Three a triangle: the position, then the group.
+    pub corners: Vec<[f32; 4]>,
+    /// One a corner, as [`Paint::encode`] packs it.
+    pub paints: Vec<[f32; 4]>,
+    pub picks: Vec<Selection>,
+}
+
+/// Copies of one shape, each spanned between two points.
+#[derive(Debug, Default)]
+pub struct Instances {
+    pub from: Vec<[f32; 3]>,
+    /// The second point, then a line's width in points.
+    pub to: Vec<[f32; 4]>,
+    pub paints: Vec<[f32; 4]>,
+    pub picks: Vec<Selection>,
+}
+
+/// A symbol of fixed size that shows through the material.
+#[derive(Clone, Debug)]
+pub struct Marker {
+    pub position: Point,
+    pub symbol: Symbol,
+    pub paint: Paint,
+    /// Written beside it, unless empty.
+    pub label: String,
+    pub pick: Selection,
+}
+
+/// The shape of a marker, or of a key in the legend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symbol {
+    Dot,
+    Ring,
+    Diamond,
+    Square,
+    Line,
+}
+
+/// Text centred on a point. One that would cover an earlier one is left out.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub position: Point,
+    pub text: String,
+}
+
+/// Everything that one picture shows.
+#[derive(Debug)]
+pub struct Scene {
+    pub stage: Stage,
+    centre: Point,
+    radius: f64,
+    /// The corners of the box that the camera fits, in the scene's own coordinates.
+    extent: [Point; 2],
+    pub solids: Triangles,
+    pub ghosts: Triangles,
+    /// Segments that the material hides.
+    pub lines: Instances,
+    /// Segments that show through the material.
+    pub curves: Instances,
+    pub boxes: Instances,
+    pub arrows: Instances,
+    pub markers: Vec<Marker>,
+    pub labels: Vec<Label>,
+    /// One line above the picture that says what it is.
+    pub title: String,
+    /// What the values' colours mean. A scene with a [`Paint::Value`] needs one.
+    pub bar: Option<ColourBar>,
+    pub keys: Vec<Key>,
+    /// Where the mesh is cut open, whether the user or the view chose it.
+    pub cut: Cut,
+}
+
+impl Scene {
+    /// An empty scene, framed on the box between two corners.
+    pub fn new([low, high]: [Point; 2], stage: Stage) -> Self {
+        let centre = (low + high) / 2.0;
+        let radius = Some((high - low).norm() / 2.0).filter(|r| r.is_normal()).unwrap_or(1.0);
+        Self {
+            stage,
+            centre,
+            radius,
+            extent: [(low - centre) / radius, (high - centre) / radius],
+            solids: Triangles::default(),
+            ghosts: Triangles::default(),
+            lines: Instances::default(),
+            curves: Instances::default(),
+            boxes: Instances::default(),
+            arrows: Instances::default(),
+            markers: Vec::new(),
+            labels: Vec::new(),
+            title: String::new(),
+            bar: None,
+            keys: Vec::new(),
+ cut: Cut::NONE,
+        }
+    }
+
+    /// A point in the scene's own coordinates, in which its box has a diagonal of 2 about the origin.
+    pub fn local(&self, point: &Point) -> Point {
+        (point - self.centre) / self.radius
+    }
+
+    /// The inverse of [`Self::local`].
+    pub fn world(&self, local: &Point) -> Point {
+        self.centre + local * self.radius
+    }
+
+    /// Widens what the camera fits.
+    pub fn include(&mut self, point: &Point) {
+        let local = self.local(point);
+        self.extent = [self.extent[0].inf(&local), self.extent[1].sup(&local)];
+    }
+
+    /// Adds a convex polygon. Values are interpolated between its corners.
+    pub fn polygon(&mut self, corners: &[(Point, Paint)], face: Face) {
+        let group = face.group.map_or(NO_GROUP, |group| group as f32);
+        for second in 1..corners.len().saturating_sub(1) {
+            // Bit i says that the side opposite corner i is a side of the polygon, and not of the fan.
+            let sides = 1 | u8::from(second + 2 == corners.len()) << 1 | u8::from(second == 1) << 2;
+            let flags = if face.edges { sides } else { 0 } | u8::from(face.unlit) << 3;
+            let fan = [0, second, second + 1].map(|corner| (self.packed(&corners[corner].0), corners[corner].1));
+            let triangles = if face.ghost { &mut self.ghosts } else { &mut self.solids };
+            for ([x, y, z], paint) in fan {
+                triangles.corners.push([x, y, z, group]);
+                triangles.paints.push(paint.encode(flags));
+            }
+            triangles.picks.push(face.pick);
+        }
+    }
+
+    /// Adds a segment that the material hides. Its width is in points.
+    pub fn line(&mut self, ends: [Point; 2], width: f32, paint: Paint) {
+        let ends = ends.map(|end| self.packed(&end));
+        self.lines.push(ends, width, paint, Selection::None);
+    }
+
+    /// Adds a polyline that shows through the material. To close it, repeat its first point.
+    pub fn curve(&mut self, points: &[Point], width: f32, paint: Paint, pick: Selection) {
+        for pair in points.windows(2) {
+            let ends = [self.packed(&pair[0]), self.packed(&pair[1])];
+            self.curves.push(ends, width, paint, pick);
+        }
+    }
+
+    /// Adds the twelve edges of the box between two corners, showing through the material.
+    pub fn wire_box(&mut self, corners: [Point; 2], width: f32, paint: Paint) {
+        for (index, axis) in (0..8).flat_map(|index| [1, 2, 4].map(|axis| (index, axis))) {
+            if index & axis == 0 {
+                let edge = [box_corner(&corners, index), box_corner(&corners, index | axis)];
+                self.curve(&edge, width, paint, Selection::None);
+            }
+        }
+    }
+
+    /// Adds a solid box between its low and its high corner.
+    pub fn solid_box(&mut self, corners: [Point; 2], paint: Paint, pick: Selection) {
+        let corners = corners.map(|corner| self.packed(&corner));
+        self.boxes.push(corners, 0.0, paint, pick);
+    }
+
+    /// Adds an arrow from its tail to its tip.
+    pub fn arrow(&mut self, ends: [Point; 2], paint: Paint) {
+        let ends = ends.map(|end| self.packed(&end));
+        self.arrows.push(ends, 0.0, paint, Selection::None);
+    }
+
+    pub fn label(&mut self, position: Point, text: impl Into<String>) {
+        self.labels.push(Label { position, text: text.into() });
+    }
+
+    /// Adds a line to the legend.
+    pub fn key(&mut self, symbol: Symbol, paint: Paint, text: impl Into<String>) {
+        self.keys.push(Key { symbol, paint, text: text.into() });
+    }
+
+    fn packed(&self, point: &Point) -> [f32; 3] {
+        self.local(point).cast().into()
+    }
+}
+
+impl Instances {
+    fn push(&mut self, [from, [x, y, z]]: [[f32; 3]; 2], width: f32, paint: Paint, pick: Selection) {
+        self.from.push(from);
+        self.to.push([x, y, z, width]);
+        self.paints.push(paint.encode(0));
+        self.picks.push(pick);
+    }
+}
+
+/// The corner of a box whose index has bit i set where it is high on axis i.
+fn box_corner(corners: &[Point; 2], index: usize) -> Point {
+    Point::from_fn(|axis, _| corners[index >> axis & 1][axis])
+}

@@ -1,0 +1,104 @@
+//! A mesh as a view lays it open: parts hidden, turned to glass or moved apart, and one side cut away.
+
+use super::cut::Plane;
+use super::{Part, Parts, Presence, Scene, Stage};
+use crate::experiment::view::{Cut, Selection, View};
+use crate::mesh::{Mesh, Point};
+
+/// No part moves by more than this many times its distance from the centre.
+const MOST_EXPLODED: f64 = 4.0;
+
+/// A mesh laid open. Its `draw` methods add it to a scene.
+#[derive(Clone)]
+pub struct Body<'a> {
+    pub mesh: &'a Mesh,
+    pub parts: &'a Parts,
+    pub(super) bounds: [Point; 2],
+    /// For each part.
+    pub(super) presence: Vec<Presence>,
+    pub(super) explode: f64,
+    pub(super) plane: Option<Plane>,
+    pub(super) selection: Selection,
+    cut: Cut,
+}
+
+impl<'a> Body<'a> {
+    /// With a vertex picked, only the parts that meet at it are shown.
+    pub fn new(mesh: &'a Mesh, parts: &'a Parts, view: &View) -> Self {
+        let mut presence = parts.presence(mesh, view);
+        if let Selection::Vertex(vertex) = view.selection
+            && (vertex as usize) < mesh.vertex_count()
+        {
+            let mut round_vertex = vec![Presence::Hidden; presence.len()];
+            for cell in (0..mesh.cell_count()).filter(|&cell| mesh.cell(cell).contains(&vertex)) {
+                round_vertex[parts.of(cell)] = presence[parts.of(cell)];
+            }
+            presence = round_vertex;
+        }
+        let explode = if view.explode > 0.0 { view.explode.min(MOST_EXPLODED) } else { 0.0 };
+        let (bounds, selection) = (mesh.bounds(), view.selection);
+        let whole = Self { mesh, parts, bounds, presence, explode, plane: None, selection, cut: Cut::NONE };
+        whole.cut(view.cut.unwrap_or(Cut::NONE))
+    }
+
+    /// This body with another cut. A mesh in 2D has none.
+    pub fn cut(self, cut: Cut) -> Self {
+        let cut = if self.mesh.dimension() == 3 { cut } else { Cut::NONE };
+        Self { plane: Plane::new(cut, self.bounds), cut, ..self }
+    }
+
+    /// What the cut takes away.
+    pub fn offcut(&self) -> Option<Self> {
+        self.plane.map(|plane| Self { plane: Some(plane.flipped()), ..self.clone() })
+    }
+
+    /// This body with each part that is not hidden drawn as `choose` says.
+    pub fn with_presence(mut self, choose: impl Fn(&Part, Presence) -> Presence) -> Self {
+        for (part, presence) in self.parts.list.iter().zip(&mut self.presence) {
+            if *presence != Presence::Hidden {
+                *presence = choose(part, *presence);
+            }
+        }
+        self
+    }
+
+    /// The parts that are drawn in one way.
+    pub fn parts_that_are(&self, wanted: Presence) -> impl Iterator<Item = &Part> {
+        self.parts.list.iter().zip(&self.presence).filter(move |(_, presence)| **presence == wanted).map(|(part, _)| part)
+    }
+
+    pub fn presence_of(&self, cell: usize) -> Presence {
+        self.presence[self.parts.of(cell)]
+    }
+
+    pub fn is_flat(&self) -> bool {
+        let size = self.bounds[1] - self.bounds[0];
+        self.mesh.dimension() == 2 && size.z <= 1e-9 * size.norm()
+    }
+
+    /// An empty scene that frames this body.
+    pub fn scene(&self) -> Scene {
+        let mut scene = Scene::new(self.bounds, Stage { flat: self.is_flat(), chart: false });
+        scene.cut = self.cut;
+        if self.explode > 0.0 {
+            for cell in 0..self.mesh.cell_count() {
+                let shift = self.shift(cell);
+                self.mesh.corners(cell).iter().for_each(|corner| scene.include(&(corner + shift)));
+            }
+        }
+        scene
+    }
+
+    /// How far a cell has moved with its part.
+    pub fn shift(&self, cell: usize) -> Point {
+        let centre = (self.bounds[0] + self.bounds[1]) / 2.0;
+        (self.parts.list[self.parts.of(cell)].centre - centre) * self.explode
+    }
+
+    /// Where a point that belongs to no one part is drawn: between the parts that have moved away from it.
+    pub fn place(&self, point: &Point) -> Point {
+        let centre = (self.bounds[0] + self.bounds[1]) / 2.0;
+        let spread = if self.parts.list.len() > 1 { self.explode } else { 0.0 };
+        point + (point - centre) * spread
+    }
+}

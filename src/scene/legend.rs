@@ -1,0 +1,114 @@
+//! What the colours mean: a colour bar with its scale and ticks, and keys for categories.
+
+use super::{ColourMap, Paint, Symbol};
+
+/// A logarithmic bar over data that reach down to zero spans this ratio.
+const LOG_SPAN: f64 = 1e4;
+
+/// One line of the legend.
+#[derive(Clone, Debug)]
+pub struct Key {
+    pub symbol: Symbol,
+    pub paint: Paint,
+    pub text: String,
+}
+
+/// The quantity that colours a scene, and the range that it was found in.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ColourBar {
+    /// A symbol or a word or two, such as `|curl u|`.
+    pub title: String,
+    pub map: ColourMap,
+    pub range: [f64; 2],
+    /// Whether it is logarithmic unless the user says otherwise.
+    pub log: bool,
+}
+
+impl ColourBar {
+    /// A bar over the finite ones of `values`: logarithmic if they are positive and span a factor over 50.
+    pub fn spanning(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let finite = values.into_iter().filter(|value| value.is_finite());
+        let range = finite.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
+        let range = if range[0] <= range[1] { range } else { [0.0, 1.0] };
+        let log = range[0] > 0.0 && range[1] > 50.0 * range[0];
+        Self { title: title.into(), map: ColourMap::Sequential, range, log }
+    }
+
+    /// The scale in use, given the user's locked range and choice of axis.
+    pub fn scale(&self, locked: Option<[f64; 2]>, log: Option<bool>) -> Scale {
+        let usable = |range: &[f64; 2]| range.iter().all(|end| end.is_finite());
+        let [a, b] = locked.filter(usable).unwrap_or(self.range);
+        let (low, high) = (a.min(b), a.max(b));
+        let log = log.unwrap_or(self.log) && high > 0.0;
+        let range = match (log, high - low > 1e-6 * high.abs()) {
+            (true, _) if low <= 0.0 => [high / LOG_SPAN, high],
+            (_, true) => [low, high],
+            (true, false) => [low / 10.0, high * 10.0],
+            (false, false) if high == 0.0 => [0.0, 1.0],
+            (false, false) => [low - low.abs(), high + high.abs()],
+        };
+        Scale { map: self.map, range, log }
+    }
+}
+
+/// A map from values to colours. Its range is never empty, and is positive if it is logarithmic.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Scale {
+    pub map: ColourMap,
+    pub range: [f64; 2],
+    pub log: bool,
+}
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self { map: ColourMap::default(), range: [0.0, 1.0], log: false }
+    }
+}
+
+impl Scale {
+    /// Where a value lies along the bar, from 0 to 1.
+    pub fn place(&self, value: f64) -> f64 {
+        let [low, high] = self.range;
+        let value = value.clamp(low, high);
+        if self.log { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) }
+    }
+
+    /// At most `most` round values along the bar, or its two ends if too few round ones fall on it.
+    pub fn ticks(&self, most: usize) -> Vec<f64> {
+        let [low, high] = if self.log { self.range.map(f64::log10) } else { self.range };
+        let least = (high - low) / (most.max(2) - 1) as f64;
+        let decade = 10f64.powf(least.log10().floor());
+        let round = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least);
+        let step = if self.log { least.ceil() } else { round.unwrap_or(least) };
+        let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);
+        if last <= first {
+            return self.range.to_vec();
+        }
+        let ticks = (first..=last).take(most.max(2)).map(|index| index as f64 * step);
+        ticks.map(|tick| if self.log { 10f64.powf(tick) } else { tick }).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_high_contrast_gets_a_log_bar_with_ticks_on_decades() {
+        let scale = ColourBar::spanning("α", [1.0, f64::NAN, 1e6]).scale(None, None);
+        assert!(scale.log);
+        assert_eq!(scale.ticks(4), [1.0, 1e2, 1e4, 1e6]);
+        assert!((scale.place(1e3) - 0.5).abs() < 1e-12);
+        assert_eq!([scale.place(0.0), scale.place(1e9)], [0.0, 1.0]);
+    }
+
+    #[test]
+    fn no_data_and_no_locked_range_gives_an_empty_scale() {
+        let ranges = [[0.0, 0.0], [2.0, 2.0], [-3.0, -3.0], [5.0, -1.0], [0.0, 7.0], [f64::NAN, 1.0]];
+        for (range, log) in ranges.into_iter().flat_map(|range| [(range, false), (range, true)]) {
+            let scale = ColourBar::spanning("β", []).scale(Some(range), Some(log));
+            assert!(scale.range[0] < scale.range[1], "{scale:?}");
+            assert!(scale.place(1.0).is_finite() && (2..=6).contains(&scale.ticks(6).len()), "{scale:?}");
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The faces, the section and the outlines of a [`Body`].
+//!
+//! Only facets that can be seen become triangles, so a million cells make some tens of thousands.
+
+use super::cut::Corner;
+use super::parts::area_vector;
+use super::{Body, Face, Paint, Point, Presence, Scene};
+use crate::experiment::view::Selection;
+use crate::mesh::{Few, NO_CELL};
+
+/// The cosine of the angle between two facets above which their common edge is outlined.
+const CREASE_COSINE: f32 = 0.77;
+/// Widths in points.
+const CREASE_WIDTH: f32 = 1.3;
+const SEAM_WIDTH: f32 = 0.7;
+const HIGHLIGHT_WIDTH: f32 = 3.0;
+
+/// A facet as seen from one of its cells.
+#[derive(Clone, Copy)]
+struct Side {
+    facet: usize,
+    cell: usize,
+    /// The cell beyond it, unless it is on the wall.
+    beyond: Option<usize>,
+}
+
+/// An edge where a surface ends or bends.
+struct Outline {
+    edge: usize,
+    cell: usize,
+    bends: bool,
+}
+
+impl Body<'_> {
+    /// Adds everything: faces, section, outlines, and the picked subdomain's highlight.
+    ///
+    /// `paint` gives the colour or value at a cell's corner, by its index in the cell.
+    pub fn draw(&self, scene: &mut Scene, paint: impl Fn(usize, usize) -> Paint) {
+        self.draw_faces(scene, &paint);
+        self.draw_outlines(scene);
+        self.draw_highlight(scene);
+    }
+
+    /// Adds the faces that can be seen, and the section.
+    pub fn draw_faces(&self, scene: &mut Scene, paint: &dyn Fn(usize, usize) -> Paint) {
+        if self.mesh.dimension() == 2 {
+            for cell in (0..self.mesh.cell_count()).filter(|&cell| self.presence_of(cell) != Presence::Hidden) {
+                self.add(scene, cell, &self.corners(cell, paint), self.face(cell));
+            }
+            return;
+        }
+        for side in self.part_sides().filter(|side| self.is_seen(side)) {
+            self.add_side(scene, side, paint, self.face(side.cell));
+        }
+        self.draw_section(scene, |cell| self.presence_of(cell) == Presence::Solid, paint);
+    }
+
+    /// Adds some cells as one solid, whatever their parts are: a cluster, or a smoother's patch.
+    pub fn draw_cells(&self, scene: &mut Scene, chosen: impl Fn(usize) -> bool, paint: impl Fn(usize, usize) -> Paint) {
+        let solid = |cell| Face { ghost: false, ..self.face(cell) };
+        if self.mesh.dimension() == 2 {
+            for cell in (0..self.mesh.cell_count()).filter(|&cell| chosen(cell)) {
+                self.add(scene, cell, &self.corners(cell, &paint), solid(cell));
+            }
+            return;
+        }
+        let together = |a: usize, b: usize| chosen(b) && self.shift(a) == self.shift(b);
+        for side in self.sides().filter(|side| chosen(side.cell)) {
+            if !side.beyond.is_some_and(|beyond| together(side.cell, beyond)) {
+                self.add_side(scene, side, &paint, solid(side.cell));
+            }
+        }
+        self.draw_section(scene, chosen, &paint);
+    }
+
+    /// Adds the lines where parts end or bend, on their faces and on the section.
+    pub fn draw_outlines(&self, scene: &mut Scene) {
+        let ink = |cell| if self.presence_of(cell) == Presence::Solid { Paint::Colour([28, 30, 36]) } else { Paint::Faint };
+        let shown = || self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
+        for outline in self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side))) {
+            if let Some(ends) = self.edge_ends(&outline) {
+                scene.line(ends, if outline.bends { CREASE_WIDTH } else { SEAM_WIDTH }, ink(outline.cell));
+            }
+        }
+        let Some(plane) = self.plane else { return };
+        for side in shown().filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side)) {
+            let rim = self.rim(side, &|_, _| Paint::Ink);
+            let mut crossings = plane.crossings(&rim).map(|(point, _)| point + self.shift(side.cell));
+            if let (Some(from), Some(to)) = (crossings.next(), crossings.next()) {
+                let jumps = side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
+                scene.line([from, to], if jumps { CREASE_WIDTH } else { SEAM_WIDTH }, ink(side.cell));
+            }
+        }
+    }
+
+    /// Adds only the lines where surfaces bend, faintly: a hint of the shape behind something else.
+    pub fn draw_creases(&self, scene: &mut Scene) {
+        let outlines = self.outlines(self.part_sides().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
+        for ends in outlines.iter().filter(|outline| outline.bends).filter_map(|outline| self.edge_ends(outline)) {
+            scene.line(ends, CREASE_WIDTH, Paint::Faint);
+        }
+    }
+
+    /// Outlines the picked subdomain, through whatever is in front of it.
+    pub fn draw_highlight(&self, scene: &mut Scene) {
+        let Selection::Subdomain(picked) = self.selection else { return };
+        let sides = self.part_sides().filter(|side| self.mesh.cell_subdomain[side.cell] as usize == picked);
+        for ends in self.outlines(sides).iter().filter_map(|outline| self.edge_ends(outline)) {
+            scene.curve(&ends, HIGHLIGHT_WIDTH, Paint::Highlight, Selection::None);
+        }
+    }
+
+    fn draw_section(&self, scene: &mut Scene, solid: impl Fn(usize) -> bool, paint: &dyn Fn(usize, usize) -> Paint) {
+        let Some(plane) = self.plane else { return };
+        for cell in self.cut_cells().filter(|&cell| solid(cell)) {
+            let rim = plane.section(&self.corners(cell, paint), self.mesh.cell_type.reference().edges);
+            self.add(scene, cell, &rim, Face { ghost: false, unlit: true, ..self.face(cell) });
+        }
+    }
+
+    /// The cells that the cut passes through.
+    pub(super) fn cut_cells(&self) -> impl Iterator<Item = usize> {
+        let is_kept = |point| self.plane.is_none_or(|plane| plane.keeps(point));
+        let kept: Vec<bool> = self.mesh.points.iter().map(is_kept).collect();
+        (0..self.mesh.cell_count()).filter(move |&cell| {
+            let vertices = self.mesh.cell(cell);
+            vertices.iter().any(|&vertex| kept[vertex as usize] != kept[vertices[0] as usize])
+        })
+    }
+
+    fn sides(&self) -> impl Iterator<Item = Side> {
+        let known = |cell: u32| (cell != NO_CELL).then_some(cell as usize);
+        self.mesh.facet_cells.iter().enumerate().flat_map(move |(facet, &[first, second])| {
+            let (first, second) = (first as usize, known(second));
+            let other = second.map(|cell| Side { facet, cell, beyond: Some(first) });
+            std::iter::once(Side { facet, cell: first, beyond: second }).chain(other)
+        })
+    }
+
+    /// The sides at which a part ends.
+    fn part_sides(&self) -> impl Iterator<Item = Side> {
+        self.sides().filter(|side| side.beyond.is_none_or(|beyond| self.parts.of(beyond) != self.parts.of(side.cell)))
+    }
+
+    /// Whether a part's side shows. Glass of one material is one piece, or it would be fog.
+    fn is_seen(&self, side: &Side) -> bool {
+        let touching = side.beyond.filter(|_| self.explode == 0.0);
+        match (self.presence_of(side.cell), touching.map(|beyond| (self.presence_of(beyond), beyond))) {
+            (Presence::Hidden, _) | (_, Some((Presence::Solid, _))) => false,
+            (Presence::Ghost, Some((Presence::Ghost, beyond))) => self.material(beyond) != self.material(side.cell),
+            _ => true,
+        }
+    }
+
+    fn material(&self, cell: usize) -> usize {
+        self.parts.list[self.parts.of(cell)].material
+    }
+
+    fn face(&self, cell: usize) -> Face {
+        Face {
+            pick: Selection::Cell(cell as u32),
+            group: Some(self.mesh.cell_subdomain[cell] as usize),
+            ghost: self.presence_of(cell) == Presence::Ghost,
+            unlit: self.is_flat(),
+            edges: true,
+        }
+    }
+
+    fn corners(&self, cell: usize, paint: &dyn Fn(usize, usize) -> Paint) -> Few<Corner, 12> {
+        let corner = |(index, &vertex): (usize, &u32)| (self.mesh.points[vertex as usize], paint(cell, index));
+        self.mesh.cell(cell).iter().enumerate().map(corner).collect()
+    }
+
+    fn rim(&self, side: Side, paint: &dyn Fn(usize, usize) -> Paint) -> Few<Corner, 12> {
+        let facet = &self.mesh.cell_type.reference().facets[self.mesh.local_facet(side.cell, side.facet)];
+        let point = |index: usize| self.mesh.points[self.mesh.cell(side.cell)[index] as usize];
+        facet.vertices.iter().map(|&index| (point(index), paint(side.cell, index))).collect()
+    }
+
+    fn add_side(&self, scene: &mut Scene, side: Side, paint: &dyn Fn(usize, usize) -> Paint, face: Face) {
+        let rim = self.rim(side, paint);
+        self.add(scene, side.cell, &self.plane.map_or(rim, |plane| plane.clip(&rim)), face);
+    }
+
+    fn add(&self, scene: &mut Scene, cell: usize, rim: &[Corner], face: Face) {
+        let shift = self.shift(cell);
+        let moved: Few<Corner, 12> = rim.iter().map(|&(point, paint)| (point + shift, paint)).collect();
+        scene.polygon(&moved, face);
+    }
+
+    /// The edges at which the surface that `sides` make, part by part, ends or bends.
+    fn outlines(&self, sides: impl Iterator<Item = Side>) -> Vec<Outline> {
+        if self.mesh.dimension() == 2 {
+            let jumps = |side: &Side| side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
+            return sides.map(|side| Outline { edge: side.facet, cell: side.cell, bends: jumps(&side) }).collect();
+        }
+        let mut borders = Vec::new();
+        for side in sides {
+            let normal = area_vector(self.mesh, side.facet).normalize().cast::<f32>();
+            let outward = if self.mesh.facet_cells[side.facet][0] as usize == side.cell { normal } else { -normal };
+            let part = self.parts.of(side.cell) as u32;
+            borders.extend(self.mesh.facet_edges(side.facet).into_iter().map(|edge| ((edge, part), outward)));
+        }
+        borders.sort_unstable_by_key(|(key, _)| *key);
+        let outlines = borders.chunk_by(|a, b| a.0 == b.0).filter_map(|meeting| {
+            let ((edge, part), normal) = meeting[0];
+            let bends = meeting.iter().any(|(_, other)| normal.dot(other) < CREASE_COSINE);
+            let cell = self.parts.list[part as usize].cell;
+            (bends || meeting.len() == 1).then_some(Outline { edge: edge as usize, cell, bends })
+        });
+        outlines.collect()
+    }
+
+    fn edge_ends(&self, outline: &Outline) -> Option<[Point; 2]> {
+        let ends = self.mesh.edges[outline.edge].map(|vertex| self.mesh.points[vertex as usize]);
+        let kept = self.plane.map_or(Some(ends), |plane| plane.clip_segment(ends))?;
+        Some(kept.map(|end| end + self.shift(outline.cell)))
+    }
+}

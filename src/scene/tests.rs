@@ -1,0 +1,109 @@
+use super::*;
+use crate::control::Job;
+use crate::experiment::view::{Camera, ComplexPart, CutAxis, FieldStyle, View};
+use crate::fem::Samples;
+use crate::linalg::c64;
+use crate::mesh::{self, CellType, Mesh, generate};
+
+/// The unit cube or square in two blocks a side, with a large α in the given blocks.
+fn blocks(cell_type: CellType, stiff: &[u32]) -> (Mesh, Parts) {
+    let mesh = generate(cell_type, 4, 2, 1.0, &Job::silent()).unwrap();
+    let alpha: Vec<f64> = mesh.cell_subdomain.iter().map(|block| if stiff.contains(block) { 1e6 } else { 1.0 }).collect();
+    let parts = Parts::new(&mesh, &alpha, &vec![c64::from(1.0); alpha.len()]);
+    (mesh, parts)
+}
+
+/// The body's scene, with the coordinate x as its value.
+fn drawn(mesh: &Mesh, parts: &Parts, view: &View) -> Scene {
+    let body = Body::new(mesh, parts, view);
+    let mut scene = body.scene();
+    body.draw(&mut scene, |cell, corner| Paint::Value(mesh.corners(cell)[corner].x));
+    scene
+}
+
+fn area(scene: &Scene, triangles: &Triangles) -> f64 {
+    let point = |corner: &[f32; 4]| scene.world(&Point::new(corner[0].into(), corner[1].into(), corner[2].into()));
+    let area = |t: &[[f32; 4]]| (point(&t[1]) - point(&t[0])).cross(&(point(&t[2]) - point(&t[0]))).norm() / 2.0;
+    triangles.corners.chunks(3).map(area).sum()
+}
+
+fn pick_at(scene: &Scene, point: Point) -> Option<Hit> {
+    let eye = Eye::new(scene, Camera::default(), [800.0, 600.0]);
+    scene.pick(&eye, eye.project(&scene.local(&point)))
+}
+
+#[test]
+fn a_cut_is_solid_and_carries_the_values() {
+    for (cell_type, at) in [(CellType::Tetrahedron, 0.3), (CellType::Tetrahedron, 0.5), (CellType::Hexahedron, 0.3)] {
+        let (mesh, parts) = blocks(cell_type, &[]);
+        let scene = drawn(&mesh, &parts, &View { cut: Some(Cut::facing(CutAxis::Y, at)), ..View::default() });
+        assert!((area(&scene, &scene.solids) - (2.0 + 4.0 * (1.0 - at))).abs() < 1e-4);
+        let hit = pick_at(&scene, Point::new(0.6, at, 0.4)).unwrap();
+        assert!((hit.position.y - at).abs() < 1e-4 && (hit.value.unwrap() - 0.6).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn the_default_picture_shows_a_vertex_in_the_middle_of_the_cube() {
+    let (mesh, parts) = blocks(CellType::Tetrahedron, &[0, 7]);
+    let scene = drawn(&mesh, &parts, &View::default());
+    assert!((area(&scene, &scene.solids) - 3.0).abs() < 1e-4);
+    assert!((area(&scene, &scene.ghosts) - 4.5).abs() < 1e-4);
+    let near_vertex = Point::new(0.49, 0.49, 0.5);
+    assert!((pick_at(&scene, near_vertex).unwrap().position - near_vertex).norm() < 1e-3);
+}
+
+#[test]
+fn paint_inside_one_subdomain_shows_through_it() {
+    let mesh = generate(CellType::Hexahedron, 3, 1, 1.0, &Job::silent()).unwrap();
+    let in_middle = |cell| (mesh.centroid(cell) - Point::repeat(0.5)).norm() < 0.1;
+    let alpha: Vec<f64> = (0..27).map(|cell| if in_middle(cell) { 1e-3 } else { 1.0 }).collect();
+    let scene = drawn(&mesh, &Parts::new(&mesh, &alpha, &[c64::from(1.0); 27]), &View::default());
+    assert!((area(&scene, &scene.solids) - 6.0 / 9.0).abs() < 1e-4);
+}
+
+#[test]
+fn hiding_and_exploding_uncover_inner_faces() {
+    let (mesh, parts) = blocks(CellType::Tetrahedron, &[]);
+    let solid_area = |view: View| {
+        let scene = drawn(&mesh, &parts, &view);
+        (100.0 * area(&scene, &scene.solids)).round() / 100.0
+    };
+    assert_eq!(solid_area(View::default()), 6.0);
+    assert_eq!(solid_area(View { explode: 0.5, ..View::default() }), 12.0);
+    assert_eq!(solid_area(View { hidden: [1, 2, 3, 4, 99].map(mesh::Key::Tag).into(), ..View::default() }), 4.0);
+    let corner = mesh.points.iter().position(|point| point.norm() == 0.0).unwrap();
+    assert_eq!(solid_area(View { selection: Selection::Vertex(corner as u32), ..View::default() }), 1.5);
+}
+
+#[test]
+fn a_square_is_flat_and_never_glass_or_cut() {
+    let (mesh, parts) = blocks(CellType::Quadrilateral, &[0]);
+    let scene = drawn(&mesh, &parts, &View { cut: Some(Cut::default()), ..View::default() });
+    assert!(scene.stage.flat && (area(&scene, &scene.solids) - 1.0).abs() < 1e-5);
+    assert_eq!(pick_at(&scene, Point::new(0.8, 0.1, 0.0)).unwrap().group, Some(1));
+}
+
+#[test]
+fn a_complex_field_turns_with_its_phase_under_one_colour_bar() {
+    let samples = Samples { corners: 1, re: vec![[3.0, 0.0, 0.0]], im: Some(vec![[0.0, 4.0, 0.0]]) };
+    let field = |part, phase| Field::new(&samples, &FieldStyle { part, phase, ..FieldStyle::default() });
+    assert_eq!(field(ComplexPart::Modulus, 30.0).strength(0, 0), 5.0);
+    assert_eq!(field(ComplexPart::Imaginary, 0.0).strength(0, 0), 4.0);
+    assert!((field(ComplexPart::Real, 90.0).mean(0) - Point::new(0.0, -4.0, 0.0)).norm() < 1e-12);
+    assert_eq!(field(ComplexPart::Real, 90.0).bar("u").range, [0.0, 5.0]);
+}
+
+#[test]
+fn a_field_is_cut_open_where_it_is_strong() {
+    let (mesh, parts) = blocks(CellType::Hexahedron, &[]);
+    let scene_of = |strength: fn(f64) -> f64| {
+        let re = mesh.cells.iter().map(|&vertex| [strength(mesh.points[vertex as usize].y) as f32, 0.0, 0.0]).collect();
+        let (samples, view) = (Samples { corners: 8, re, im: None }, View::default());
+        Field::new(&samples, &view.field).scene(&Body::new(&mesh, &parts, &view), &view, "|u|")
+    };
+    let (uniform, bump) = (scene_of(|_| 1.0), scene_of(|y| (-50.0 * (y - 0.75).powi(2)).exp()));
+    assert_eq!((uniform.cut.at, uniform.arrows.from.len()), (0.5, 16));
+    assert!((bump.cut.at - 0.75).abs() < 0.06);
+    assert!(scene_of(|_| 0.0).arrows.from.is_empty());
+}
