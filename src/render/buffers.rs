@@ -73,7 +73,12 @@ impl InstanceBuffers {
             program.use_instance_attribute("from", &self.from);
             program.use_instance_attribute("to", &self.to);
             program.use_instance_attribute("paint", &self.paints);
-            program.draw_arrays_instanced(states, viewport, self.shape.vertex_count(), self.from.instance_count());
+            program.draw_arrays_instanced(
+                states,
+                viewport,
+                self.shape.vertex_count(),
+                self.from.instance_count(),
+            );
         }
     }
 }

@@ -41,7 +41,8 @@ pub struct Offscreen {
 #[cfg(all(unix, not(target_vendor = "apple")))]
 impl Offscreen {
     fn new() -> std::result::Result<Self, String> {
-        let devices = glutin::api::egl::device::Device::query_devices().map_err(|error| format!("no EGL: {error}"))?;
+        let devices =
+            glutin::api::egl::device::Device::query_devices().map_err(|error| format!("no EGL: {error}"))?;
         let mut working = devices.filter_map(|device| Self::on(&device).ok());
         working.next().ok_or_else(|| "no EGL device offers it".to_owned())
     }
@@ -60,7 +61,8 @@ impl Offscreen {
             let display = glutin::api::egl::display::Display::with_device(device, None)?;
             let config = display.find_configs(template)?.next().ok_or(glutin::error::ErrorKind::BadConfig)?;
             let context = display.create_context(&config, &attributes)?.make_current_surfaceless()?;
-            let gl = three_d::context::Context::from_loader_function_cstr(|name| display.get_proc_address(name));
+            let gl =
+                three_d::context::Context::from_loader_function_cstr(|name| display.get_proc_address(name));
             Ok(Self { gl: Gl::new(gl), _context: context })
         }
     }
@@ -82,7 +84,12 @@ pub fn offscreen_for_test() -> Option<Offscreen> {
         assert!(std::env::var_os("CURLSCOPE_REQUIRE_GL").is_none(), "OpenGL is required, but {cause}");
         let thread = std::thread::current();
         // The test harness swallows `eprintln!` from a test that passes, but not this.
-        writeln!(std::io::stderr(), "SKIPPED {}: it needs OpenGL ({cause})", thread.name().unwrap_or("a test")).ok();
+        writeln!(
+            std::io::stderr(),
+            "SKIPPED {}: it needs OpenGL ({cause})",
+            thread.name().unwrap_or("a test")
+        )
+        .ok();
     };
     Offscreen::new().inspect_err(skip).ok()
 }

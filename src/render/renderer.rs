@@ -2,10 +2,9 @@
 //!
 //! Glass is blended in no particular order. It is so thin that the order hardly shows.
 
-use std::sync::{Arc, Weak};
-
 use three_d::core::{
-    Blend, Context, DepthTest, Interpolation, Mat4, Program, RenderStates, Texture2D, Vec2, Vec3, Viewport, Wrapping, WriteMask,
+    Blend, Context, DepthTest, Interpolation, Mat4, Program, RenderStates, Texture2D, Vec2, Vec3, Viewport,
+    Wrapping, WriteMask,
 };
 
 use super::buffers::SceneBuffers;
@@ -40,7 +39,7 @@ pub struct Look {
 pub struct Renderer {
     target: Target,
     programs: Programs,
-    loaded: Option<(Weak<Scene>, SceneBuffers)>,
+    loaded: Option<(u64, SceneBuffers)>,
 }
 
 struct Programs {
@@ -66,10 +65,11 @@ impl Renderer {
         Ok(Self { target, programs, loaded: None })
     }
 
-    pub fn draw(&mut self, scene: &Arc<Scene>, look: &Look) -> Result<Image> {
-        let (context, wanted) = (&self.target.context, Arc::downgrade(scene));
-        let kept = self.loaded.take().filter(|(loaded, _)| loaded.ptr_eq(&wanted));
-        let (_, buffers) = self.loaded.insert(kept.unwrap_or_else(|| (wanted, SceneBuffers::new(context, scene))));
+    pub fn draw(&mut self, scene: &Scene, look: &Look) -> Result<Image> {
+        let context = &self.target.context;
+        let kept = self.loaded.take().filter(|(loaded, _)| *loaded == scene.id);
+        let (_, buffers) =
+            self.loaded.insert(kept.unwrap_or_else(|| (scene.id, SceneBuffers::new(context, scene))));
         let map = colour_map(context, look.scale.map);
         self.target.draw(look.size, look.smooth, look.background, || self.programs.draw(buffers, look, &map))
     }
@@ -133,8 +133,10 @@ fn send_look(program: &Program, look: &Look, map: &Texture2D) {
 }
 
 fn colour_map(context: &Context, map: ColourMap) -> Texture2D {
-    let colours: Vec<[u8; 4]> =
-        (0..=u8::MAX).map(|index| map.at(f64::from(index) / 255.0)).map(|[r, g, b]| [r, g, b, u8::MAX]).collect();
+    let colours: Vec<[u8; 4]> = (0..=u8::MAX)
+        .map(|index| map.at(f64::from(index) / 255.0))
+        .map(|[r, g, b]| [r, g, b, u8::MAX])
+        .collect();
     let (filter, wrap) = (Interpolation::Nearest, Wrapping::ClampToEdge);
     let texture = Texture2D::new_empty::<[u8; 4]>(context, 256, 1, filter, filter, None, wrap, wrap);
     texture.fill(&colours);
@@ -156,8 +158,15 @@ mod tests {
         let at = |x: f64, y: f64| Vector3::new(x, y, 0.0);
         let mut scene = Scene::new([at(0.0, 0.0), at(1.0, 1.0)], Stage { flat: true, chart: false });
         let corners = [at(0.0, 0.0), at(0.5, 0.0), at(0.5, 1.0), at(0.0, 1.0)];
-        scene.polygon(&corners.map(|corner| (corner, Paint::Value(10.0))), Face { unlit: true, ..Face::default() });
-        scene.solid_box([at(0.5, 0.5), Vector3::new(1.0, 1.0, 0.1)], Paint::Colour([10, 20, 30]), Selection::None);
+        scene.polygon(
+            &corners.map(|corner| (corner, Paint::Value(10.0))),
+            Face { unlit: true, ..Face::default() },
+        );
+        scene.solid_box(
+            [at(0.5, 0.5), Vector3::new(1.0, 1.0, 0.1)],
+            Paint::Colour([10, 20, 30]),
+            Selection::None,
+        );
         scene.curve(&[at(0.0, 0.1), at(1.0, 0.1)], 6.0, Paint::Highlight, Selection::None);
         let look = Look {
             eye: Eye::new(&scene, Camera::default(), [100.0; 2]),
@@ -171,7 +180,6 @@ mod tests {
             ink: [0; 3],
             highlight: [255, 128, 0],
         };
-        let scene = Arc::new(scene);
         let image = Renderer::new(&offscreen.gl).unwrap().draw(&scene, &look).unwrap();
         let colour_at = |x, y| {
             let [column, row] = look.eye.project(&scene.local(&at(x, y))).map(|place| place as usize);

@@ -39,22 +39,34 @@ impl Target {
     }
 
     /// Clears the surface, lets `draw` draw on it, and reads it back.
-    pub fn draw(&mut self, size: [u32; 2], smooth: bool, background: Rgb, draw: impl FnOnce()) -> Result<Image> {
+    pub fn draw(
+        &mut self,
+        size: [u32; 2],
+        smooth: bool,
+        background: Rgb,
+        draw: impl FnOnce(),
+    ) -> Result<Image> {
         let [width, height] = size;
         if size.iter().any(|side| !(1..=self.largest_side).contains(side)) {
             let most = self.largest_side;
-            return Err(Error::limit(format!("cannot draw {width}×{height} pixels: OpenGL allows 1 to {most} a side")));
+            return Err(Error::limit(format!(
+                "cannot draw {width}×{height} pixels: OpenGL allows 1 to {most} a side"
+            )));
         }
         let samples = if smooth { self.most_samples } else { 0 };
-        let fits = |s: &RenderTargetMultisample<_, _>| (s.width(), s.height(), s.number_of_samples()) == (width, height, samples);
+        let fits = |s: &RenderTargetMultisample<_, _>| {
+            (s.width(), s.height(), s.number_of_samples()) == (width, height, samples)
+        };
         let kept = self.surface.take().filter(fits);
-        let surface =
-            self.surface.insert(kept.unwrap_or_else(|| RenderTargetMultisample::new(&self.context, width, height, samples)));
+        let surface = self.surface.insert(
+            kept.unwrap_or_else(|| RenderTargetMultisample::new(&self.context, width, height, samples)),
+        );
         let [red, green, blue] = background.map(|channel| f32::from(channel) / 255.0);
-        let Ok(surface) = surface.clear(ClearState::color_and_depth(red, green, blue, 1.0, 1.0)).write(|| {
-            draw();
-            Ok::<(), Infallible>(())
-        });
+        let Ok(surface) =
+            surface.clear(ClearState::color_and_depth(red, green, blue, 1.0, 1.0)).write(|| {
+                draw();
+                Ok::<(), Infallible>(())
+            });
         let mut pixels: Vec<[u8; 4]> = surface.resolve_color().as_color_target(None).read();
         pixels.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
         // SAFETY: binding the default framebuffer is always valid; the window's toolkit expects it.

@@ -64,7 +64,12 @@ impl<'a> Body<'a> {
 
     /// The parts that are drawn in one way.
     pub fn parts_that_are(&self, wanted: Presence) -> impl Iterator<Item = &Part> {
-        self.parts.list.iter().zip(&self.presence).filter(move |(_, presence)| **presence == wanted).map(|(part, _)| part)
+        self.parts
+            .list
+            .iter()
+            .zip(&self.presence)
+            .filter(move |(_, presence)| **presence == wanted)
+            .map(|(part, _)| part)
     }
 
     pub fn presence_of(&self, cell: usize) -> Presence {

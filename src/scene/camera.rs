@@ -18,7 +18,11 @@ const ZOOM_LIMITS: [f64; 2] = [0.1, 1e4];
 impl Stage {
     /// The camera that the stage starts with.
     pub fn home(self) -> Camera {
-        if self.chart { Camera { azimuth: -72.0, elevation: 42.0, ..Camera::default() } } else { Camera::default() }
+        if self.chart {
+            Camera { azimuth: -72.0, elevation: 42.0, ..Camera::default() }
+        } else {
+            Camera::default()
+        }
     }
 
     pub fn camera(self, view: &View) -> Camera {
@@ -78,7 +82,8 @@ impl Eye {
         let radius = scene.extent[0].abs().sup(&scene.extent[1].abs()).norm().max(1.0);
         let size = size.map(|side| f64::from(side.max(1.0)));
         // The fit is taken from the home direction, so that the scene keeps its size while it turns.
-        let home = Self { camera, flat, size, axes: axes(&scene.stage.home(), flat), radius, half_height: 1.0 };
+        let home =
+            Self { camera, flat, size, axes: axes(&scene.stage.home(), flat), radius, half_height: 1.0 };
         Self { axes: axes(&camera, flat), half_height: home.fitting_height(scene) / camera.zoom, ..home }
     }
 
@@ -215,7 +220,8 @@ mod tests {
         let turned = Camera { azimuth: 100.0, elevation: 60.0, zoom: 9.0, target: [1.0; 3] };
         let eye = Eye::new(&scene, Eye::new(&scene, turned, SIZE).fit(&scene), SIZE);
         let reach = (0..8).map(|index| eye.project(&box_corner(&scene.extent, index)));
-        let reach = reach.map(|[x, y]| (x / 320.0 - 1.0).abs().max((y / 200.0 - 1.0).abs())).fold(0.0, f32::max);
+        let reach =
+            reach.map(|[x, y]| (x / 320.0 - 1.0).abs().max((y / 200.0 - 1.0).abs())).fold(0.0, f32::max);
         assert!((0.9..1.0).contains(&reach), "{reach}");
     }
 
@@ -223,7 +229,8 @@ mod tests {
     fn zooming_keeps_the_place_under_the_pointer() {
         let scene = scene(false);
         let eye = Eye::new(&scene, Camera::default(), SIZE);
-        let [x, y] = Eye::new(&scene, eye.zoom(3.0, [100.0, 50.0]), SIZE).project(&eye.unproject([100.0, 50.0]));
+        let [x, y] =
+            Eye::new(&scene, eye.zoom(3.0, [100.0, 50.0]), SIZE).project(&eye.unproject([100.0, 50.0]));
         assert!((x - 100.0).abs() < 1e-3 && (y - 50.0).abs() < 1e-3);
     }
 }

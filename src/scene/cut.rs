@@ -72,7 +72,8 @@ impl Plane {
 
     /// The polygon in which the plane meets a convex cell, given its corners and its edges between them.
     pub(super) fn section(&self, corners: &[Corner], edges: &[[usize; 2]]) -> Few<Corner, 12> {
-        let mut rim: Few<Corner, 12> = edges.iter().filter_map(|&[a, b]| self.crossing(&corners[a], &corners[b])).collect();
+        let mut rim: Few<Corner, 12> =
+            edges.iter().filter_map(|&[a, b]| self.crossing(&corners[a], &corners[b])).collect();
         let centre = rim.iter().map(|corner| corner.0).sum::<Point>() / rim.len().max(1) as f64;
         let (across, up) = ((self.axis + 1) % 3, (self.axis + 2) % 3);
         let angle = |corner: &Corner| (corner.0[up] - centre[up]).atan2(corner.0[across] - centre[across]);

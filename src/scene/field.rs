@@ -39,7 +39,10 @@ impl<'a> Field<'a> {
 
     fn parts(&self, index: usize) -> [Point; 2] {
         let vector = |sample: [f32; 3]| Point::from(sample.map(f64::from));
-        [vector(self.samples.re[index]), self.samples.im.as_ref().map_or(Point::zeros(), |im| vector(im[index]))]
+        [
+            vector(self.samples.re[index]),
+            self.samples.im.as_ref().map_or(Point::zeros(), |im| vector(im[index])),
+        ]
     }
 
     fn vector(&self, index: usize) -> Point {
@@ -69,7 +72,8 @@ impl<'a> Field<'a> {
     pub fn bar(&self, title: impl Into<String>) -> ColourBar {
         let count = self.samples.re.len();
         let peak = (0..count).map(|index| self.amplitude(index)).fold(0.0, f64::max);
-        let mut some: Vec<f64> = (0..count).step_by((count / 20_000) | 1).map(|index| self.amplitude(index)).collect();
+        let mut some: Vec<f64> =
+            (0..count).step_by((count / 20_000) | 1).map(|index| self.amplitude(index)).collect();
         some.sort_unstable_by(f64::total_cmp);
         let quantile = |share: f64| some.get((share * some.len() as f64) as usize).copied().unwrap_or(0.0);
         let log = peak > PEAKED * quantile(0.75);
@@ -124,11 +128,13 @@ impl<'a> Field<'a> {
         let (mesh, size) = (body.mesh, body.bounds[1] - body.bounds[0]);
         let on_colour = body.plane.is_some() || mesh.dimension() == 2;
         let spacing = size.max() / if on_colour { ARROWS_ACROSS_PLANE } else { ARROWS_ACROSS_VOLUME };
-        let cells: Vec<usize> = if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
+        let cells: Vec<usize> =
+            if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
         let visible = cells.into_iter().filter(|&cell| body.presence_of(cell) != Presence::Hidden);
         let sites = lattice(mesh, visible, body.bounds, spacing, body.plane.map(|plane| plane.axis));
         // A mesh coarser than the lattice has room for longer arrows.
-        let longest = spacing.max(0.6 * (size.max() / (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64)));
+        let longest = spacing
+            .max(0.6 * (size.max() / (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64)));
         for cell in sites {
             let (vector, mut centre) = (self.mean(cell), mesh.centroid(cell));
             let length = scale.place(vector.norm()).sqrt();
@@ -151,7 +157,8 @@ impl<'a> Field<'a> {
 
 /// What a cut has taken away: its outlines, and as glass the parts that the surroundings held.
 fn draw_context(scene: &mut Scene, offcut: Body, has_glass: bool) {
-    let swapped = |_: &_, presence| if presence == Presence::Solid { Presence::Ghost } else { Presence::Hidden };
+    let swapped =
+        |_: &_, presence| if presence == Presence::Solid { Presence::Ghost } else { Presence::Hidden };
     if has_glass {
         offcut.clone().with_presence(swapped).draw_faces(scene, &|_, _| Paint::Faint);
     }
@@ -166,7 +173,9 @@ fn lattice(
     spacing: f64,
     squashed: Option<usize>,
 ) -> Vec<usize> {
-    let layers = |axis: usize| if squashed == Some(axis) { 1.0 } else { ((high - low)[axis] / spacing).round().max(1.0) };
+    let layers = |axis: usize| {
+        if squashed == Some(axis) { 1.0 } else { ((high - low)[axis] / spacing).round().max(1.0) }
+    };
     let counts = Point::from_fn(|axis, _| layers(axis));
     let mut nearest: Vec<Option<(f64, usize)>> = vec![None; counts.product() as usize];
     for cell in cells {

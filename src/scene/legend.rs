@@ -78,7 +78,8 @@ impl Scale {
         let [low, high] = if self.log { self.range.map(f64::log10) } else { self.range };
         let least = (high - low) / (most.max(2) - 1) as f64;
         let decade = 10f64.powf(least.log10().floor());
-        let round = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least);
+        let round =
+            [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least);
         let step = if self.log { least.ceil() } else { round.unwrap_or(least) };
         let (first, last) = ((low / step - 1e-9).ceil() as i64, (high / step + 1e-9).floor() as i64);
         if last <= first {

@@ -17,12 +17,14 @@ mod surface;
 mod tests;
 
 pub use body::Body;
-pub use field::Field;
-pub use parts::{Part, Parts, Presence};
 pub use camera::Eye;
 pub use colour::{ColourMap, Paint};
+pub use field::Field;
 pub use legend::{ColourBar, Key, Scale};
+pub use parts::{Part, Parts, Presence};
 pub use pick::Hit;
+
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::experiment::view::{Cut, Selection};
 use crate::mesh::Point;
@@ -104,6 +106,8 @@ pub struct Label {
 /// Everything that one picture shows.
 #[derive(Debug)]
 pub struct Scene {
+    /// Tells this scene from every other, so that it is sent to the graphics card only once.
+    pub id: u64,
     pub stage: Stage,
     centre: Point,
     radius: f64,
@@ -131,9 +135,11 @@ pub struct Scene {
 impl Scene {
     /// An empty scene, framed on the box between two corners.
     pub fn new([low, high]: [Point; 2], stage: Stage) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let centre = (low + high) / 2.0;
         let radius = Some((high - low).norm() / 2.0).filter(|r| r.is_normal()).unwrap_or(1.0);
         Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             stage,
             centre,
             radius,
@@ -149,7 +155,7 @@ impl Scene {
             title: String::new(),
             bar: None,
             keys: Vec::new(),
- cut: Cut::NONE,
+            cut: Cut::NONE,
         }
     }
 
@@ -176,7 +182,8 @@ impl Scene {
             // Bit i says that the side opposite corner i is a side of the polygon, and not of the fan.
             let sides = 1 | u8::from(second + 2 == corners.len()) << 1 | u8::from(second == 1) << 2;
             let flags = if face.edges { sides } else { 0 } | u8::from(face.unlit) << 3;
-            let fan = [0, second, second + 1].map(|corner| (self.packed(&corners[corner].0), corners[corner].1));
+            let fan =
+                [0, second, second + 1].map(|corner| (self.packed(&corners[corner].0), corners[corner].1));
             let triangles = if face.ghost { &mut self.ghosts } else { &mut self.solids };
             for ([x, y, z], paint) in fan {
                 triangles.corners.push([x, y, z, group]);

@@ -84,6 +84,19 @@ impl Parts {
         hidden.iter().zip(ghosted.as_ref().unwrap_or(&self.glass_by_default)).map(presence).collect()
     }
 
+    /// Changes how one subdomain is drawn. The others stay as they are, but as the user's own choice.
+    pub fn set_presence(&self, mesh: &Mesh, view: &mut View, subdomain: usize, presence: Presence) {
+        let mut all = self.subdomain_presence(mesh, view);
+        let glass_changes = (all[subdomain] == Presence::Ghost) != (presence == Presence::Ghost);
+        all[subdomain] = presence;
+        let keys =
+            |wanted| (0..all.len()).filter(|&i| all[i] == wanted).map(|i| mesh.subdomain_key(i)).collect();
+        view.hidden = keys(Presence::Hidden);
+        if glass_changes {
+            view.ghosted = Some(keys(Presence::Ghost));
+        }
+    }
+
     /// How each part is drawn. In a glass subdomain, what the surrounding material holds stays solid.
     pub fn presence(&self, mesh: &Mesh, view: &View) -> Vec<Presence> {
         let subdomains = self.subdomain_presence(mesh, view);
@@ -118,11 +131,18 @@ impl Parts {
             }
         }
         let (subdomain, material) = (mesh.cell_subdomain[seed] as usize, material[seed].into());
-        self.list.push(Part { subdomain, material, cell: seed, centre: (low + high) / 2.0, surrounds: false });
+        self.list.push(Part {
+            subdomain,
+            material,
+            cell: seed,
+            centre: (low + high) / 2.0,
+            surrounds: false,
+        });
     }
 
     fn find_surroundings(&mut self, mesh: &Mesh) {
-        let (mut by_material, mut by_subdomain) = (vec![0.0; MOST_MATERIALS], vec![0.0; mesh.subdomains.len()]);
+        let (mut by_material, mut by_subdomain) =
+            (vec![0.0; MOST_MATERIALS], vec![0.0; mesh.subdomains.len()]);
         for facet in mesh.boundary_facets() {
             let part = &self.list[self.of(mesh.facet_cells[facet][0] as usize)];
             let area = area_vector(mesh, facet).norm();

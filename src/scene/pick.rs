@@ -43,14 +43,16 @@ impl Scene {
     /// The surface at a place in the picture, whatever is marked over it.
     pub fn pick_surface(&self, eye: &Eye, place: [f32; 2]) -> Option<Hit> {
         let (origin, direction) = eye.ray(place);
-        let ray = Ray { origin: (origin - direction * origin.dot(&direction)).cast(), direction: direction.cast() };
+        let ray =
+            Ray { origin: (origin - direction * origin.dot(&direction)).cast(), direction: direction.cast() };
         let solid = nearest(self.pick_triangle(&self.solids, &ray).into_iter().chain(self.pick_box(&ray)));
         solid.or_else(|| self.pick_triangle(&self.ghosts, &ray)).map(|(_, hit)| hit)
     }
 
     fn pick_marker(&self, eye: &Eye, place: Vector2<f32>) -> Option<Hit> {
         let markers = self.markers.iter().filter(|marker| marker.pick != Selection::None);
-        let distances = markers.map(|m| ((Vector2::from(eye.project(&self.local(&m.position))) - place).norm(), m));
+        let distances =
+            markers.map(|m| ((Vector2::from(eye.project(&self.local(&m.position))) - place).norm(), m));
         let (_, marker) = nearest(distances.filter(|(distance, _)| *distance < MARKER_REACH))?;
         Some(Hit { pick: marker.pick, position: marker.position, group: None, value: None })
     }
@@ -74,7 +76,8 @@ impl Scene {
         });
         let (distance, (index, weights)) = nearest(hits)?;
         let paints = &triangles.paints[3 * index..][..3];
-        let value = paints.iter().zip(weights).map(|(paint, weight)| Some(value_of(paint)? * f64::from(weight)));
+        let value =
+            paints.iter().zip(weights).map(|(paint, weight)| Some(value_of(paint)? * f64::from(weight)));
         let group = Some(triangles.corners[3 * index][3]).filter(|&group| group >= 0.0);
         let position = self.world(&ray.at(distance));
         let pick = triangles.picks[index];
@@ -84,9 +87,13 @@ impl Scene {
     fn pick_box(&self, ray: &Ray) -> Option<(f32, Hit)> {
         let boxes = &self.boxes;
         let corners = boxes.from.iter().zip(&boxes.to).enumerate();
-        let (distance, index) = nearest(corners.filter_map(|(i, (low, high))| Some((ray.meets_box(low, high)?, i))))?;
+        let (distance, index) =
+            nearest(corners.filter_map(|(i, (low, high))| Some((ray.meets_box(low, high)?, i))))?;
         let position = self.world(&ray.at(distance));
-        Some((distance, Hit { pick: boxes.picks[index], position, group: None, value: value_of(&boxes.paints[index]) }))
+        Some((
+            distance,
+            Hit { pick: boxes.picks[index], position, group: None, value: value_of(&boxes.paints[index]) },
+        ))
     }
 }
 
@@ -100,7 +107,8 @@ impl Ray {
         // Neighbours overlap by this much, so that no ray slips between them.
         const OVERLAP: f32 = 1e-4;
         let first = xyz(&corners[0]);
-        let (side_u, side_v, offset) = (xyz(&corners[1]) - first, xyz(&corners[2]) - first, self.origin - first);
+        let (side_u, side_v, offset) =
+            (xyz(&corners[1]) - first, xyz(&corners[2]) - first, self.origin - first);
         let normal_v = self.direction.cross(&side_v);
         let determinant = side_u.dot(&normal_v);
         let u = offset.dot(&normal_v) / determinant;
@@ -144,7 +152,9 @@ mod tests {
     #[test]
     fn markers_beat_solids_and_solids_beat_glass() {
         let mut scene = Scene::new([Point::zeros(), Point::repeat(1.0)], Stage { flat: true, chart: false });
-        let triangle = |z: f64| [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0)].map(|(x, y)| (Point::new(x, y, z), Paint::Value(x)));
+        let triangle = |z: f64| {
+            [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0)].map(|(x, y)| (Point::new(x, y, z), Paint::Value(x)))
+        };
         let eye = Eye::new(&scene, Camera::default(), [300.0, 300.0]);
         let point = Point::new(0.25, 0.5, 0.0);
         let place = eye.project(&scene.local(&point));
@@ -161,7 +171,12 @@ mod tests {
         scene.solid_box([Point::zeros(), Point::repeat(0.6)], Paint::Value(3.0), Selection::Block(3));
         assert_eq!(scene.pick(&eye, place).unwrap().pick, Selection::Block(3));
 
-        scene.curve(&[Point::new(0.0, 0.5, 0.0), Point::new(1.0, 0.5, 0.0)], 2.0, Paint::Ink, Selection::Loop(4));
+        scene.curve(
+            &[Point::new(0.0, 0.5, 0.0), Point::new(1.0, 0.5, 0.0)],
+            2.0,
+            Paint::Ink,
+            Selection::Loop(4),
+        );
         assert_eq!(scene.pick(&eye, place).unwrap().pick, Selection::Loop(4));
 
         let (symbol, paint, pick) = (Symbol::Dot, Paint::Ink, Selection::Vertex(5));

@@ -44,7 +44,8 @@ impl Body<'_> {
     /// Adds the faces that can be seen, and the section.
     pub fn draw_faces(&self, scene: &mut Scene, paint: &dyn Fn(usize, usize) -> Paint) {
         if self.mesh.dimension() == 2 {
-            for cell in (0..self.mesh.cell_count()).filter(|&cell| self.presence_of(cell) != Presence::Hidden) {
+            for cell in (0..self.mesh.cell_count()).filter(|&cell| self.presence_of(cell) != Presence::Hidden)
+            {
                 self.add(scene, cell, &self.corners(cell, paint), self.face(cell));
             }
             return;
@@ -56,7 +57,12 @@ impl Body<'_> {
     }
 
     /// Adds some cells as one solid, whatever their parts are: a cluster, or a smoother's patch.
-    pub fn draw_cells(&self, scene: &mut Scene, chosen: impl Fn(usize) -> bool, paint: impl Fn(usize, usize) -> Paint) {
+    pub fn draw_cells(
+        &self,
+        scene: &mut Scene,
+        chosen: impl Fn(usize) -> bool,
+        paint: impl Fn(usize, usize) -> Paint,
+    ) {
         let solid = |cell| Face { ghost: false, ..self.face(cell) };
         if self.mesh.dimension() == 2 {
             for cell in (0..self.mesh.cell_count()).filter(|&cell| chosen(cell)) {
@@ -75,19 +81,25 @@ impl Body<'_> {
 
     /// Adds the lines where parts end or bend, on their faces and on the section.
     pub fn draw_outlines(&self, scene: &mut Scene) {
-        let ink = |cell| if self.presence_of(cell) == Presence::Solid { Paint::Colour([28, 30, 36]) } else { Paint::Faint };
+        let ink = |cell| {
+            if self.presence_of(cell) == Presence::Solid { Paint::Colour([28, 30, 36]) } else { Paint::Faint }
+        };
         let shown = || self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
-        for outline in self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side))) {
+        for outline in self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)))
+        {
             if let Some(ends) = self.edge_ends(&outline) {
                 scene.line(ends, if outline.bends { CREASE_WIDTH } else { SEAM_WIDTH }, ink(outline.cell));
             }
         }
         let Some(plane) = self.plane else { return };
-        for side in shown().filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side)) {
+        for side in
+            shown().filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side))
+        {
             let rim = self.rim(side, &|_, _| Paint::Ink);
             let mut crossings = plane.crossings(&rim).map(|(point, _)| point + self.shift(side.cell));
             if let (Some(from), Some(to)) = (crossings.next(), crossings.next()) {
-                let jumps = side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
+                let jumps =
+                    side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
                 scene.line([from, to], if jumps { CREASE_WIDTH } else { SEAM_WIDTH }, ink(side.cell));
             }
         }
@@ -95,8 +107,11 @@ impl Body<'_> {
 
     /// Adds only the lines where surfaces bend, faintly: a hint of the shape behind something else.
     pub fn draw_creases(&self, scene: &mut Scene) {
-        let outlines = self.outlines(self.part_sides().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
-        for ends in outlines.iter().filter(|outline| outline.bends).filter_map(|outline| self.edge_ends(outline)) {
+        let outlines =
+            self.outlines(self.part_sides().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
+        for ends in
+            outlines.iter().filter(|outline| outline.bends).filter_map(|outline| self.edge_ends(outline))
+        {
             scene.line(ends, CREASE_WIDTH, Paint::Faint);
         }
     }
@@ -110,7 +125,12 @@ impl Body<'_> {
         }
     }
 
-    fn draw_section(&self, scene: &mut Scene, solid: impl Fn(usize) -> bool, paint: &dyn Fn(usize, usize) -> Paint) {
+    fn draw_section(
+        &self,
+        scene: &mut Scene,
+        solid: impl Fn(usize) -> bool,
+        paint: &dyn Fn(usize, usize) -> Paint,
+    ) {
         let Some(plane) = self.plane else { return };
         for cell in self.cut_cells().filter(|&cell| solid(cell)) {
             let rim = plane.section(&self.corners(cell, paint), self.mesh.cell_type.reference().edges);
@@ -139,7 +159,8 @@ impl Body<'_> {
 
     /// The sides at which a part ends.
     fn part_sides(&self) -> impl Iterator<Item = Side> {
-        self.sides().filter(|side| side.beyond.is_none_or(|beyond| self.parts.of(beyond) != self.parts.of(side.cell)))
+        self.sides()
+            .filter(|side| side.beyond.is_none_or(|beyond| self.parts.of(beyond) != self.parts.of(side.cell)))
     }
 
     /// Whether a part's side shows. Glass of one material is one piece, or it would be fog.
@@ -147,7 +168,9 @@ impl Body<'_> {
         let touching = side.beyond.filter(|_| self.explode == 0.0);
         match (self.presence_of(side.cell), touching.map(|beyond| (self.presence_of(beyond), beyond))) {
             (Presence::Hidden, _) | (_, Some((Presence::Solid, _))) => false,
-            (Presence::Ghost, Some((Presence::Ghost, beyond))) => self.material(beyond) != self.material(side.cell),
+            (Presence::Ghost, Some((Presence::Ghost, beyond))) => {
+                self.material(beyond) != self.material(side.cell)
+            }
             _ => true,
         }
     }
@@ -167,7 +190,8 @@ impl Body<'_> {
     }
 
     fn corners(&self, cell: usize, paint: &dyn Fn(usize, usize) -> Paint) -> Few<Corner, 12> {
-        let corner = |(index, &vertex): (usize, &u32)| (self.mesh.points[vertex as usize], paint(cell, index));
+        let corner =
+            |(index, &vertex): (usize, &u32)| (self.mesh.points[vertex as usize], paint(cell, index));
         self.mesh.cell(cell).iter().enumerate().map(corner).collect()
     }
 
@@ -191,13 +215,18 @@ impl Body<'_> {
     /// The edges at which the surface that `sides` make, part by part, ends or bends.
     fn outlines(&self, sides: impl Iterator<Item = Side>) -> Vec<Outline> {
         if self.mesh.dimension() == 2 {
-            let jumps = |side: &Side| side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
-            return sides.map(|side| Outline { edge: side.facet, cell: side.cell, bends: jumps(&side) }).collect();
+            let jumps = |side: &Side| {
+                side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell))
+            };
+            return sides
+                .map(|side| Outline { edge: side.facet, cell: side.cell, bends: jumps(&side) })
+                .collect();
         }
         let mut borders = Vec::new();
         for side in sides {
             let normal = area_vector(self.mesh, side.facet).normalize().cast::<f32>();
-            let outward = if self.mesh.facet_cells[side.facet][0] as usize == side.cell { normal } else { -normal };
+            let outward =
+                if self.mesh.facet_cells[side.facet][0] as usize == side.cell { normal } else { -normal };
             let part = self.parts.of(side.cell) as u32;
             borders.extend(self.mesh.facet_edges(side.facet).into_iter().map(|edge| ((edge, part), outward)));
         }

@@ -8,7 +8,8 @@ use crate::mesh::{self, CellType, Mesh, generate};
 /// The unit cube or square in two blocks a side, with a large α in the given blocks.
 fn blocks(cell_type: CellType, stiff: &[u32]) -> (Mesh, Parts) {
     let mesh = generate(cell_type, 4, 2, 1.0, &Job::silent()).unwrap();
-    let alpha: Vec<f64> = mesh.cell_subdomain.iter().map(|block| if stiff.contains(block) { 1e6 } else { 1.0 }).collect();
+    let alpha: Vec<f64> =
+        mesh.cell_subdomain.iter().map(|block| if stiff.contains(block) { 1e6 } else { 1.0 }).collect();
     let parts = Parts::new(&mesh, &alpha, &vec![c64::from(1.0); alpha.len()]);
     (mesh, parts)
 }
@@ -22,8 +23,10 @@ fn drawn(mesh: &Mesh, parts: &Parts, view: &View) -> Scene {
 }
 
 fn area(scene: &Scene, triangles: &Triangles) -> f64 {
-    let point = |corner: &[f32; 4]| scene.world(&Point::new(corner[0].into(), corner[1].into(), corner[2].into()));
-    let area = |t: &[[f32; 4]]| (point(&t[1]) - point(&t[0])).cross(&(point(&t[2]) - point(&t[0]))).norm() / 2.0;
+    let point =
+        |corner: &[f32; 4]| scene.world(&Point::new(corner[0].into(), corner[1].into(), corner[2].into()));
+    let area =
+        |t: &[[f32; 4]]| (point(&t[1]) - point(&t[0])).cross(&(point(&t[2]) - point(&t[0]))).norm() / 2.0;
     triangles.corners.chunks(3).map(area).sum()
 }
 
@@ -34,7 +37,9 @@ fn pick_at(scene: &Scene, point: Point) -> Option<Hit> {
 
 #[test]
 fn a_cut_is_solid_and_carries_the_values() {
-    for (cell_type, at) in [(CellType::Tetrahedron, 0.3), (CellType::Tetrahedron, 0.5), (CellType::Hexahedron, 0.3)] {
+    for (cell_type, at) in
+        [(CellType::Tetrahedron, 0.3), (CellType::Tetrahedron, 0.5), (CellType::Hexahedron, 0.3)]
+    {
         let (mesh, parts) = blocks(cell_type, &[]);
         let scene = drawn(&mesh, &parts, &View { cut: Some(Cut::facing(CutAxis::Y, at)), ..View::default() });
         assert!((area(&scene, &scene.solids) - (2.0 + 4.0 * (1.0 - at))).abs() < 1e-4);
@@ -71,7 +76,10 @@ fn hiding_and_exploding_uncover_inner_faces() {
     };
     assert_eq!(solid_area(View::default()), 6.0);
     assert_eq!(solid_area(View { explode: 0.5, ..View::default() }), 12.0);
-    assert_eq!(solid_area(View { hidden: [1, 2, 3, 4, 99].map(mesh::Key::Tag).into(), ..View::default() }), 4.0);
+    assert_eq!(
+        solid_area(View { hidden: [1, 2, 3, 4, 99].map(mesh::Key::Tag).into(), ..View::default() }),
+        4.0
+    );
     let corner = mesh.points.iter().position(|point| point.norm() == 0.0).unwrap();
     assert_eq!(solid_area(View { selection: Selection::Vertex(corner as u32), ..View::default() }), 1.5);
 }
@@ -98,7 +106,11 @@ fn a_complex_field_turns_with_its_phase_under_one_colour_bar() {
 fn a_field_is_cut_open_where_it_is_strong() {
     let (mesh, parts) = blocks(CellType::Hexahedron, &[]);
     let scene_of = |strength: fn(f64) -> f64| {
-        let re = mesh.cells.iter().map(|&vertex| [strength(mesh.points[vertex as usize].y) as f32, 0.0, 0.0]).collect();
+        let re = mesh
+            .cells
+            .iter()
+            .map(|&vertex| [strength(mesh.points[vertex as usize].y) as f32, 0.0, 0.0])
+            .collect();
         let (samples, view) = (Samples { corners: 8, re, im: None }, View::default());
         Field::new(&samples, &view.field).scene(&Body::new(&mesh, &parts, &view), &view, "|u|")
     };
