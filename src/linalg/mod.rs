@@ -2,6 +2,7 @@
 
 pub mod amg;
 pub mod dense;
+pub mod eigen;
 pub mod factor;
 pub mod krylov;
 pub mod lanes;
@@ -9,12 +10,14 @@ mod operator;
 pub mod ordering;
 mod product;
 mod scalar;
+mod sets;
 pub mod sparse;
 pub mod sweep;
 pub mod vector;
 
 pub use operator::{Complexified, Operator};
 pub use scalar::{Scalar, c64};
+pub use sets::DisjointSets;
 pub use sparse::Csr;
 
 /// The threads of the current job, for faer.
