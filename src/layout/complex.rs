@@ -1,0 +1,68 @@
+//! Vertices, edges and faces with their incidences: all that the curl and the gradient know of a mesh.
+//!
+//! A face is a facet in 3D and a cell in 2D.
+
+use crate::mesh::{Adjacency, Mesh, NO_CELL};
+
+pub struct Complex<'a> {
+    pub mesh: &'a Mesh,
+    /// Edges in one face.
+    pub sides: usize,
+    face_edges: Vec<u32>,
+    /// Bit i of a face is set if its edge i runs against its rim.
+    reversed: Vec<u8>,
+    pub edge_faces: Adjacency,
+    pub vertex_edges: Adjacency,
+}
+
+impl<'a> Complex<'a> {
+    pub fn new(mesh: &'a Mesh) -> Self {
+        let sides = if mesh.cell_type.is_simplex() { 3 } else { 4 };
+        let (mut face_edges, mut reversed) = (Vec::new(), Vec::new());
+        let mut add = |rim: &[u32], edges: &[u32]| {
+            face_edges.extend_from_slice(edges);
+            reversed.push((0..sides).map(|i| u8::from(rim[i] > rim[(i + 1) % sides]) << i).sum());
+        };
+        if mesh.dimension() == 2 {
+            (0..mesh.cell_count()).for_each(|cell| add(mesh.cell(cell), mesh.edges_of(cell)));
+        } else {
+            (0..mesh.facet_count())
+                .for_each(|facet| add(&mesh.facet_vertices(facet), &mesh.facet_edges(facet)));
+        }
+        let edge_faces = Adjacency::invert(&face_edges, sides, mesh.edge_count());
+        Self { mesh, sides, face_edges, reversed, edge_faces, vertex_edges: vertex_edges(mesh) }
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.reversed.len()
+    }
+
+    pub fn edges_of(&self, face: usize) -> &[u32] {
+        &self.face_edges[face * self.sides..][..self.sides]
+    }
+
+    /// A face's edges, each with its sign in the circulation round the face.
+    pub fn rim(&self, face: usize) -> impl Iterator<Item = (usize, f64)> {
+        let reversed = self.reversed[face];
+        let sign = move |i: usize| if reversed >> i & 1 == 1 { -1.0 } else { 1.0 };
+        self.edges_of(face).iter().enumerate().map(move |(i, &edge)| (edge as usize, sign(i)))
+    }
+
+    /// Whether a face belongs to one of the marked cells.
+    pub fn touches(&self, face: usize, cells: &[bool]) -> bool {
+        if self.mesh.dimension() == 2 {
+            return cells[face];
+        }
+        self.mesh.facet_cells[face].iter().any(|&cell| cell != NO_CELL && cells[cell as usize])
+    }
+}
+
+pub fn vertex_edges(mesh: &Mesh) -> Adjacency {
+    Adjacency::invert(mesh.edges.as_flattened(), 2, mesh.vertex_count())
+}
+
+/// The end of `edge` that is not `vertex`.
+pub fn other_end(mesh: &Mesh, edge: usize, vertex: usize) -> usize {
+    let [low, high] = mesh.edges[edge];
+    (low ^ high) as usize ^ vertex
+}
