@@ -140,11 +140,11 @@ impl Experiment {
     /// Refuses what is wrong whatever the mesh is.
     pub fn validate(&self) -> Result<()> {
         self.mesh.validate()?;
-        self.parameter_values()?;
+        let parameters = self.parameter_values()?;
         for (index, run) in self.runs.iter().enumerate() {
             run.validate(&format!("run.{index}"))?;
         }
-        self.dg.as_ref().map_or(Ok(()), Dg::validate)?;
+        self.dg.as_ref().map(|dg| dg.method(&parameters)).transpose()?;
         self.hmatrix.as_ref().map_or(Ok(()), HMatrix::validate)?;
         self.moments.as_ref().map_or(Ok(()), Moments::validate)?;
         sweep::validate(&self.sweeps)

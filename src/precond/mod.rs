@@ -1,5 +1,6 @@
 //! Preconditioners. Each is an [`Operator`](crate::linalg::Operator) B that approximates A⁻¹.
 
+pub mod auxiliary;
 mod baseline;
 pub mod hx;
 

@@ -14,7 +14,8 @@ use rayon::prelude::*;
 
 use super::Rule;
 use super::faces::FacetRule;
-use super::weights::{cell_maxima, facet_weights};
+use super::regime::reaction_at_least;
+use super::weights::facet_weights;
 use crate::control::{Error, Job, Result, text};
 use crate::fem::Space;
 use crate::fem::element::{Element, Tabulated};
@@ -118,10 +119,7 @@ impl Space {
             return Ok(());
         };
         let mesh = self.mesh();
-        let floors = cell_maxima(mesh, alpha).into_iter().enumerate();
-        let floors = floors.map(|(cell, alpha)| LEAST_REACTION * alpha / mesh.diameter(cell).powi(2));
-        let beta: Vec<f64> = floors.zip(reaction).map(|(floor, beta)| beta.max(floor)).collect();
-        let a = self.matrix(alpha, &beta, job)?;
+        let a = self.matrix(alpha, &reaction_at_least(LEAST_REACTION, mesh, alpha, reaction), job)?;
         job.step("testing the penalty", 0.0)?;
         if is_definite(&a, MAX_FACTORED[mesh.dimension() - 2], &job.quiet())? {
             return Ok(());

@@ -1,15 +1,15 @@
 //! The choices that define an interior penalty method.
 
-use serde::de::{self, Deserializer, Unexpected, Visitor};
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use crate::control::{Error, Result};
 use crate::fem::LocalSpace;
 use crate::mesh::CellType;
 
-/// The `[dg]` section of an experiment.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+/// Beside a larger penalty, double precision keeps nothing of the other terms.
+const MAX_PENALTY: f64 = 1e15;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Method {
     pub space: LocalSpace,
     pub penalty: Penalty,
@@ -52,49 +52,5 @@ impl Method {
             ))),
             _ => Ok(()),
         }
-    }
-}
-
-/// Beside a larger penalty, double precision keeps nothing of the other terms.
-const MAX_PENALTY: f64 = 1e15;
-
-impl Serialize for Penalty {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        match *self {
-            Self::Auto => serializer.serialize_str("auto"),
-            Self::Value(c0) => serializer.serialize_f64(c0),
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Penalty {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_any(PenaltyVisitor)
-    }
-}
-
-struct PenaltyVisitor;
-
-impl Visitor<'_> for PenaltyVisitor {
-    type Value = Penalty;
-
-    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("a number or \"auto\"")
-    }
-
-    fn visit_f64<E>(self, c0: f64) -> std::result::Result<Penalty, E> {
-        Ok(Penalty::Value(c0))
-    }
-
-    fn visit_i64<E>(self, c0: i64) -> std::result::Result<Penalty, E> {
-        Ok(Penalty::Value(c0 as f64))
-    }
-
-    fn visit_u64<E>(self, c0: u64) -> std::result::Result<Penalty, E> {
-        Ok(Penalty::Value(c0 as f64))
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> std::result::Result<Penalty, E> {
-        if text == "auto" { Ok(Penalty::Auto) } else { Err(E::invalid_value(Unexpected::Str(text), &self)) }
     }
 }

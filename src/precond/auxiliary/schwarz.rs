@@ -1,0 +1,177 @@
+//! Additive Schwarz smoothers on a discontinuous space: S = Σ_p R_pᵀ (R_p A R_pᵀ)⁻¹ R_p.
+//!
+//! R_p picks the unknowns of a patch of cells. Patches at the boundary count like any other.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Shared;
+use crate::control::{Error, Job, Result, ensure_fits};
+use crate::fem::Space;
+use crate::linalg::{Csr, Operator, dense, sparse};
+use crate::mesh::{Adjacency, Mesh, NO_CELL};
+use crate::precond::Jacobi;
+
+/// Added to each patch's diagonal, relative to it. Where β = 0, the gradients make a patch singular.
+const SHIFT: f64 = 1e-13;
+/// Entries of the factors in one parallel task.
+const ENTRIES_PER_TASK: usize = 1 << 16;
+
+/// The pieces on which a smoother solves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Smoother {
+    /// Each unknown alone.
+    Jacobi,
+    /// Each cell alone.
+    #[default]
+    Block,
+    /// Each cell with those that share a facet with it.
+    Element,
+    /// The cells round each edge.
+    Edge,
+    /// The cells round each vertex.
+    Vertex,
+}
+
+impl Smoother {
+    /// The cells of each patch, sorted. Patches are numbered like the cells, edges or vertices they belong to.
+    pub fn patches(self, mesh: &Mesh) -> Vec<Vec<u32>> {
+        let lists = |adjacency: Adjacency, count| (0..count).map(|key| adjacency.of(key).to_vec()).collect();
+        let with_neighbours = |cell: usize| {
+            let sides = mesh.facets_of(cell).iter().flat_map(|&facet| mesh.facet_cells[facet as usize]);
+            let mut cells: Vec<u32> = sides.filter(|&cell| cell != NO_CELL).collect();
+            cells.sort_unstable();
+            cells.dedup();
+            cells
+        };
+        match self {
+            Self::Jacobi | Self::Block => (0..mesh.cell_count() as u32).map(|cell| vec![cell]).collect(),
+            Self::Element => (0..mesh.cell_count()).map(with_neighbours).collect(),
+            Self::Edge => lists(mesh.edge_cells(), mesh.edge_count()),
+            Self::Vertex => lists(mesh.vertex_cells(), mesh.vertex_count()),
+        }
+    }
+
+    pub(super) fn build(self, space: &Space, a: &Csr<f64>, job: &Job) -> Result<Shared> {
+        if self == Self::Jacobi {
+            return Ok(Arc::new(Jacobi::new(a)));
+        }
+        job.step("factoring patches", 0.0)?;
+        let (cells, width) = (self.patches(space.mesh()), space.size() / space.mesh().cell_count());
+        let entries: usize = cells.iter().map(|cells| triangle(cells.len() * width)).sum();
+        let advice = "use smoother = \"block\", or a coarser mesh";
+        ensure_fits((entries * size_of::<f64>()) as f64, "the smoother, with its patches' factors,", advice)?;
+        let patches_per_task = (ENTRIES_PER_TASK * cells.len() / entries).max(1);
+        let patches =
+            cells.into_par_iter().map(|cells| job.check().and_then(|()| Patch::new(a, cells, width)));
+        Ok(Arc::new(Schwarz {
+            size: a.rows(),
+            width,
+            patches_per_task,
+            patches: patches.collect::<Result<_>>()?,
+        }))
+    }
+}
+
+fn triangle(n: usize) -> usize {
+    n * (n + 1) / 2
+}
+
+struct Patch {
+    cells: Vec<u32>,
+    /// The rows of L, where the patch's matrix is LLᵀ. Each ends with the reciprocal of its diagonal entry.
+    factor: Vec<f64>,
+}
+
+impl Patch {
+    fn new(a: &Csr<f64>, cells: Vec<u32>, width: usize) -> Result<Self> {
+        let n = cells.len() * width;
+        let mut local = Mat::zeros(n, n);
+        for i in 0..n {
+            let (columns, values) = sparse::row(a, cells[i / width] as usize * width + i % width);
+            // A row holds the whole block of each cell that it touches.
+            for (columns, values) in columns.chunks(width).zip(values.chunks(width)) {
+                if let Ok(place) = cells.binary_search(&(columns[0] / width as u32)) {
+                    local.col_as_slice_mut(i)[place * width..][..width].copy_from_slice(values);
+                }
+            }
+            local[(i, i)] *= 1.0 + SHIFT;
+        }
+        let l = dense::cholesky(local.as_ref()).ok_or_else(|| {
+            Error::numerical(
+                "a patch of the smoother is not positive definite; raise dg.penalty, or use jacobi",
+            )
+        })?;
+        let mut factor = Vec::with_capacity(triangle(n));
+        for i in 0..n {
+            factor.extend((0..i).map(|j| l[(i, j)]).chain([l[(i, i)].recip()]));
+        }
+        Ok(Self { cells, factor })
+    }
+
+    /// Overwrites x with (LLᵀ)⁻¹ x.
+    fn solve(&self, x: &mut [f64]) {
+        let row = |i: usize| (&self.factor[triangle(i)..][..i], self.factor[triangle(i) + i]);
+        for i in 0..x.len() {
+            let (row, reciprocal) = row(i);
+            x[i] = (x[i] - row.iter().zip(&*x).map(|(l, x)| l * x).sum::<f64>()) * reciprocal;
+        }
+        for i in (0..x.len()).rev() {
+            let (row, reciprocal) = row(i);
+            x[i] *= reciprocal;
+            let solved = x[i];
+            x.iter_mut().zip(row).for_each(|(x, l)| *x -= solved * l);
+        }
+    }
+}
+
+struct Schwarz {
+    size: usize,
+    /// The unknowns of one cell.
+    width: usize,
+    patches_per_task: usize,
+    patches: Vec<Patch>,
+}
+
+impl Schwarz {
+    /// The patches' solutions, one after another.
+    fn solve_each(&self, patches: &[Patch], r: &[f64]) -> Vec<f64> {
+        let mut solutions = Vec::new();
+        for patch in patches {
+            let start = solutions.len();
+            for &cell in &patch.cells {
+                solutions.extend_from_slice(&r[cell as usize * self.width..][..self.width]);
+            }
+            patch.solve(&mut solutions[start..]);
+        }
+        solutions
+    }
+}
+
+impl Operator<f64> for Schwarz {
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        y.fill(0.0);
+        for (r, y) in x.chunks(self.size).zip(y.chunks_mut(self.size)) {
+            let tasks = self.patches.par_chunks(self.patches_per_task);
+            let solutions: Vec<Vec<f64>> = tasks.map(|patches| self.solve_each(patches, r)).collect();
+            let blocks = solutions.iter().flat_map(|solutions| solutions.chunks(self.width));
+            for (&cell, block) in self.patches.iter().flat_map(|patch| &patch.cells).zip(blocks) {
+                y[cell as usize * self.width..].iter_mut().zip(block).for_each(|(y, x)| *y += x);
+            }
+        }
+    }
+
+    fn memory_bytes(&self) -> usize {
+        let bytes =
+            |patch: &Patch| size_of::<Patch>() + size_of_val(&*patch.cells) + size_of_val(&*patch.factor);
+        self.patches.iter().map(bytes).sum()
+    }
+}
