@@ -36,3 +36,5 @@ mod render;
 mod app;
 
 mod cli;
+
+pub use cli::main;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `curlscope` program.
+
+fn main() -> std::process::ExitCode {
+    curlscope::main()
+}

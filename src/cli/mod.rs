@@ -1,1 +1,163 @@
-//! The `cli` layer.
+//! The command line.
+
+mod arguments;
+mod progress;
+mod summary;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use serde_json::json;
+
+use crate::control::{Error, Result};
+use crate::experiment::{Experiment, MeshSettings, builtin};
+use crate::export;
+use crate::study::{Report, Study};
+use arguments::{Arguments, Command, RunArguments};
+
+/// A run hit its iteration limit or broke down. The result is still printed.
+const FAILED: u8 = 1;
+/// The input was refused, with the cause on standard error.
+const REFUSED: u8 = 2;
+
+/// Runs the `curlscope` program on the process's arguments.
+pub fn main() -> ExitCode {
+    let Arguments { file, command } = Arguments::parse();
+    let outcome = match command {
+        None => window(file.as_deref()),
+        Some(Command::Run(arguments)) => run(&arguments),
+        Some(Command::Info { mesh, json }) => info(&mesh, json),
+        Some(Command::Render(arguments)) => render(&arguments),
+        Some(Command::Lessons { json }) => lessons(json),
+        Some(Command::Completions { shell }) => completions(shell),
+    };
+    outcome.unwrap_or_else(|error| {
+        note(&format!("error: {error}"));
+        ExitCode::from(REFUSED)
+    })
+}
+
+fn run(arguments: &RunArguments) -> Result<ExitCode> {
+    let RunArguments { input, json, export } = arguments;
+    let experiment = input.load()?;
+    if let Some(folder) = export {
+        export::folder::create(folder)?;
+    }
+    let study = Study::fresh();
+    progress::run(input.threads, |job| {
+        let report = study.report(&experiment, job, &mut |_| {}).map_err(|error| input.blame(error))?;
+        job.progress("", 1.0);
+        let status = conclude(&report, *json)?;
+        export
+            .as_ref()
+            .map_or(Ok(()), |folder| export::folder::write(&study, &experiment, &report, folder, job))?;
+        Ok(status)
+    })
+}
+
+/// Prints a result, and gives the exit status that goes with it.
+fn conclude(report: &Report, json: bool) -> Result<ExitCode> {
+    if json {
+        print_json(report)?;
+    } else {
+        print(&summary::describe(report))?;
+        report.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+    }
+    Ok(if report.has_failure() { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
+}
+
+fn info(mesh: &Path, json: bool) -> Result<ExitCode> {
+    let file = Some(mesh.to_string_lossy().into_owned());
+    let experiment = Experiment::new(MeshSettings { file, ..MeshSettings::default() });
+    let report = progress::run(None, |job| Study::fresh().mesh_report(&experiment, job))?;
+    if !json {
+        return conclude(&report, false);
+    }
+    let Report { format, version, warnings, mesh, .. } = report;
+    print_json(&json!({ "format": format, "version": version, "warnings": warnings, "mesh": mesh }))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn lessons(json: bool) -> Result<ExitCode> {
+    let title = |text| Experiment::from_toml(text).map(|lesson| lesson.lesson.unwrap_or_default().title);
+    let titled = builtin::LESSONS.iter().map(|&(name, text)| Ok((name, title(text)?)));
+    let titled = titled.collect::<Result<Vec<_>>>()?.into_iter();
+    if json {
+        print_json(&titled.map(|(name, title)| json!({ "name": name, "title": title })).collect::<Vec<_>>())?;
+    } else {
+        print(&titled.map(|(name, title)| format!("lesson:{name:<16} {title}\n")).collect::<String>())?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "curlscope", &mut script);
+    print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+}
+
+#[cfg(feature = "gui")]
+fn window(file: Option<&Path>) -> Result<ExitCode> {
+    if has_display() {
+        return Err(Error::input("no window")); // crate::app::run(file).map(|()| ExitCode::SUCCESS)
+    }
+    let Some(file) = file else {
+        note("There is no display, so the opening example is solved here. See `curlscope --help` for more.");
+        let report =
+            progress::run(None, |job| Study::fresh().report(&Experiment::opening(), job, &mut |_| {}))?;
+        return conclude(&report, false);
+    };
+    Err(Error::input(format!(
+        "there is no display to open {} in; without one, use `curlscope run`, `info` or `render`",
+        file.display()
+    )))
+}
+
+#[cfg(feature = "gui")]
+fn has_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
+}
+
+#[cfg(feature = "gui")]
+fn render(arguments: &arguments::RenderArguments) -> Result<ExitCode> {
+    let _experiment = arguments.input.load()?;
+    Err(Error::input("no render"))
+}
+
+#[cfg(not(feature = "gui"))]
+fn window(_file: Option<&Path>) -> Result<ExitCode> {
+    Err(without_gui("has no window; use `curlscope run` or `curlscope info`"))
+}
+
+#[cfg(not(feature = "gui"))]
+fn render(_arguments: &arguments::RenderArguments) -> Result<ExitCode> {
+    Err(without_gui("cannot render"))
+}
+
+#[cfg(not(feature = "gui"))]
+fn without_gui(consequence: &str) -> Error {
+    Error::input(format!("this curlscope was built without the `gui` feature, so it {consequence}"))
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    print(&(serde_json::to_string_pretty(value).expect("results have only text for keys") + "\n"))
+}
+
+/// Writes to standard output. A reader that has seen enough, as `head` has, is no error.
+fn print(text: &str) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that fails there is nowhere left to say so.
+fn note(line: &str) {
+    _ = writeln!(io::stderr(), "{line}");
+}

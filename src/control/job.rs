@@ -43,6 +43,11 @@ impl Job {
         Self { cancelled: Arc::clone(&self.cancelled), listener: None }
     }
 
+    /// Whether both are handles of one job.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.cancelled, &other.cancelled)
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod figure;
+pub mod folder;
 pub mod matrix_market;
 pub mod palette;
 mod svg;

@@ -1,1 +1,60 @@
-//! The `study` layer.
+//! The one way to compute: memoised stages, from the mesh to the solves, and the report on them.
+//!
+//! mesh → space, materials → system → preconditioner → solve. Each stage is an immutable `Arc`, keyed by
+//! the settings that it reads. `run` is a fresh study and the window keeps a warm one; both give the
+//! same numbers. A [`Report`] holds numbers only, and fields come from queries.
+
+mod cache;
+mod compute;
+mod fields;
+pub mod key;
+mod load;
+mod mesh;
+mod preconditioner;
+mod report;
+mod solve;
+mod sweep;
+mod system;
+#[cfg(test)]
+pub mod tests;
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+pub use cache::Stage;
+pub use compute::Watcher;
+pub use fields::{Field, Vector};
+pub use preconditioner::{AnyOperator, Prepared};
+pub use report::*;
+pub use solve::Solved;
+pub use system::{Counterpart, Equations, Linear, System};
+
+use crate::control::{Job, Result, available_bytes};
+use cache::Cache;
+
+/// Computes experiments, and remembers the stages that the next one may share.
+pub struct Study {
+    cache: Cache,
+}
+
+impl Study {
+    /// A study for one experiment, which keeps little beyond what is in use.
+    pub fn fresh() -> Self {
+        Self { cache: Cache::new(32 << 20) }
+    }
+
+    /// A study for a run of edits, which keeps earlier stages so that going back is instant.
+    pub fn warm() -> Self {
+        Self { cache: Cache::new((available_bytes() / 8).min(1 << 30) as usize) }
+    }
+
+    /// The stage of type `T` for these `settings`, which must hold all that `compute` reads.
+    pub fn stage<T: Stage>(
+        &self,
+        settings: impl Debug,
+        job: &Job,
+        compute: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        self.cache.get_or_compute(&settings, job, compute)
+    }
+}

@@ -1,0 +1,107 @@
+//! The files of `run --export`: the system for other solvers, the fields for ParaView, and the residuals.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::vtu::{self, Array};
+use super::{Cell, Table, matrix_market};
+use crate::control::{Error, Job, Result};
+use crate::experiment::{Experiment, write_atomically};
+use crate::linalg::Scalar;
+use crate::material::Materials;
+use crate::study::{Equations, Field, Linear, Report, Study, Vector};
+
+/// Makes the folder, so that a path that cannot be written is refused before the work is done.
+pub fn create(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Error::input(format!("cannot create the folder {}: {error}", folder.display())))
+}
+
+pub fn write(
+    study: &Study,
+    experiment: &Experiment,
+    report: &Report,
+    folder: &Path,
+    job: &Job,
+) -> Result<()> {
+    create(folder)?;
+    let folder = Folder { path: folder, job };
+    let system = study.system(experiment, job)?;
+    let mesh = system.space.mesh();
+    match &system.equations {
+        Equations::Real(linear) => folder.system(linear)?,
+        Equations::Complex(linear) => folder.system(linear)?,
+    }
+    if let Some(edges) = system.space.edges() {
+        folder.file("G.mtx", |out| matrix_market::write_sparse(out, &edges.gradient(mesh)))?;
+        let xyz: Vec<f64> =
+            (0..3).flat_map(|axis| mesh.points.iter().map(move |point| point[axis])).collect();
+        folder.file("xyz.mtx", |out| matrix_market::write_dense(out, &xyz, 3))?;
+    }
+    let mut corner_data = Vec::new();
+    let mut solved = experiment.runs.iter().zip(&report.runs).filter(|(_, outcome)| outcome.energy.is_some());
+    if let Some((run, _)) = solved.next_back() {
+        let x = &study.solve(experiment, run, job)?.x;
+        folder.file("x.mtx", |out| match x {
+            Vector::Real(x) => matrix_market::write_dense(out, x, 1),
+            Vector::Complex(x) => matrix_market::write_dense(out, x, 1),
+        })?;
+        corner_data = field_arrays(&study.solution(experiment, run, job)?);
+    }
+    folder
+        .file("fields.vtu", |out| vtu::write(out, mesh, &material_arrays(&system.materials), &corner_data))?;
+    folder.file("history.csv", |out| out.write_all(history(report).to_csv().as_bytes()))
+}
+
+struct Folder<'a> {
+    path: &'a Path,
+    job: &'a Job,
+}
+
+impl Folder<'_> {
+    fn file(&self, name: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        self.job.step(&format!("writing {name}"), 0.0)?;
+        write_atomically(&self.path.join(name), write)
+    }
+
+    fn system<T: Scalar>(&self, linear: &Linear<T>) -> Result<()> {
+        self.file("A.mtx", |out| matrix_market::write_symmetric(out, &linear.a))?;
+        self.file("b.mtx", |out| matrix_market::write_dense(out, &linear.b, 1))
+    }
+}
+
+fn material_arrays(materials: &Materials) -> Vec<Array> {
+    let scalars = |name, values: Vec<f64>| Array { name, components: 1, values };
+    let mut arrays = vec![
+        scalars("alpha", materials.alpha.clone()),
+        scalars("beta", materials.beta.iter().map(|beta| beta.re).collect()),
+    ];
+    if materials.beta.iter().any(|beta| beta.im != 0.0) {
+        arrays.push(scalars("beta_im", materials.beta.iter().map(|beta| beta.im).collect()));
+    }
+    arrays
+}
+
+fn field_arrays(field: &Field) -> Vec<Array> {
+    let vectors = |name, samples: Vec<[f32; 3]>| Array {
+        name,
+        components: 3,
+        values: samples.into_iter().flatten().map(f64::from).collect(),
+    };
+    let parts = |curl: bool, re: &'static str, im: &'static str| {
+        let samples = field.samples(curl);
+        std::iter::once(vectors(re, samples.re)).chain(samples.im.map(|samples| vectors(im, samples)))
+    };
+    parts(false, "u", "u_im").chain(parts(true, "curl_u", "curl_u_im")).collect()
+}
+
+/// One row for each step of each run.
+fn history(report: &Report) -> Table {
+    let mut table = Table::new(["run", "name", "iteration", "residual"]);
+    for (index, run) in report.runs.iter().enumerate() {
+        table.rows.extend(run.history.iter().enumerate().map(|(step, &residual)| {
+            vec![Cell::Count(index), Cell::Text(run.name.clone()), Cell::Count(step), Cell::Number(residual)]
+        }));
+    }
+    table
+}

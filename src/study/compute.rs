@@ -1,0 +1,114 @@
+//! Computing a whole experiment, the cheap parts first, with partial reports on the way.
+
+use std::time::{Duration, Instant};
+
+use super::{MeshReport, Report, RunReport, Stage, StopReason, Study, key};
+use crate::control::{Error, Job, Result};
+use crate::experiment::{Experiment, Run};
+
+/// The least time between two partial reports from inside one stage: about a frame.
+const INTERVAL: Duration = Duration::from_millis(25);
+
+/// Sees the report each time that it has grown.
+pub type Watcher<'a> = dyn FnMut(&Report) + Send + 'a;
+
+/// A report in the making.
+pub(super) struct Draft<'a, 'w> {
+    pub report: Report,
+    watcher: &'a mut Watcher<'w>,
+    published: Instant,
+}
+
+impl Draft<'_, '_> {
+    pub fn publish(&mut self) {
+        (self.watcher)(&self.report);
+        self.published = Instant::now();
+    }
+
+    /// Makes a change and publishes it, unless the watcher has only just been told.
+    pub fn update_live(&mut self, change: impl FnOnce(&mut Report)) {
+        if self.published.elapsed() >= INTERVAL {
+            change(&mut self.report);
+            self.publish();
+        }
+    }
+}
+
+impl Stage for MeshReport {
+    fn memory_bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+}
+
+impl Study {
+    /// Computes everything that the experiment asks for.
+    pub fn report(&self, experiment: &Experiment, job: &Job, watcher: &mut Watcher) -> Result<Report> {
+        experiment.validate()?;
+        self.check_sweep(experiment, job)?;
+        let mut draft = Draft { report: Report::new(), watcher, published: Instant::now() };
+        self.report_problem(experiment, &mut draft, job)?;
+
+        for run in &experiment.runs {
+            self.report_run(experiment, run, &mut draft, job)?;
+        }
+
+        // spectra
+
+        // hmatrix
+
+        // moments
+
+        self.report_sweep(experiment, &mut draft, job)?;
+        Ok(draft.report)
+    }
+
+    /// The `mesh` and `warnings` parts alone.
+    pub fn mesh_report(&self, experiment: &Experiment, job: &Job) -> Result<Report> {
+        let mesh = self.mesh(experiment, job)?;
+        let summary = self.stage(key::mesh(experiment), job, || Ok(MeshReport::new(&mesh)))?;
+        Ok(Report {
+            mesh: Some(MeshReport::clone(&summary)),
+            warnings: mesh.warnings.clone(),
+            ..Report::new()
+        })
+    }
+
+    /// All that is known before any solve.
+    fn report_problem(&self, experiment: &Experiment, draft: &mut Draft, job: &Job) -> Result<()> {
+        draft.report = self.mesh_report(experiment, job)?;
+        draft.report.warn(experiment.warnings());
+        draft.report.warn(&self.materials(experiment, job)?.warnings);
+
+        // layout
+
+        draft.publish();
+
+        // dg
+
+        let system = self.system(experiment, job)?;
+        draft.report.unknowns = Some(system.space.size());
+        draft.report.warn(&system.warnings);
+        draft.publish();
+        Ok(())
+    }
+
+    fn report_run(&self, experiment: &Experiment, run: &Run, draft: &mut Draft, job: &Job) -> Result<()> {
+        let index = draft.report.runs.len();
+        draft.report.runs.push(RunReport::new(run));
+        let mut watch =
+            |partial: &RunReport| draft.update_live(|report| report.runs[index].clone_from(partial));
+        let (outcome, warnings) = match self.solve_watched(experiment, run, job, &mut watch) {
+            Ok(solved) => (solved.report.clone(), solved.warnings.clone()),
+            // A preconditioner that cannot be built fails its own run, and the others go on.
+            Err(Error::Numerical(cause)) => {
+                let failed = RunReport { stop: Some(StopReason::Breakdown), ..RunReport::new(run) };
+                (failed, vec![format!("breakdown in the set-up: {cause}")])
+            }
+            Err(error) => return Err(error.at(format!("run.{index} ({})", run.label()))),
+        };
+        draft.report.runs[index] = RunReport { name: run.label().to_owned(), ..outcome };
+        draft.report.warn(warnings.iter().map(|warning| format!("{}: {warning}", run.label())));
+        draft.publish();
+        Ok(())
+    }
+}

@@ -1,0 +1,106 @@
+//! The first stages: the mesh, its paint, and the finite element space on it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Stage, Study, key};
+use crate::control::{Job, Result};
+use crate::experiment::{Experiment, MeshOrigin};
+use crate::fem::Space;
+use crate::material::{self, Materials};
+use crate::mesh::{self, Mesh, ReadOptions};
+
+impl Stage for Mesh {
+    fn memory_bytes(&self) -> usize {
+        self.memory_bytes()
+    }
+}
+
+impl Stage for Materials {
+    fn memory_bytes(&self) -> usize {
+        self.memory_bytes()
+    }
+}
+
+impl Stage for Space {
+    fn memory_bytes(&self) -> usize {
+        self.memory_bytes()
+    }
+}
+
+impl Study {
+    /// The mesh, even one whose defects rule out solving, so that they can be shown.
+    pub fn inspected_mesh(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Mesh>> {
+        let settings = &experiment.mesh;
+        let coarse = self.stage(key::refined_mesh(experiment, 0), job, || unrefined(experiment, job))?;
+        if settings.refine == 0 || coarse.ensure_solvable().is_err() {
+            return Ok(coarse);
+        }
+        self.stage(key::mesh(experiment), job, || {
+            mesh::ensure_refinable(&coarse, settings.refine)?;
+            (1..settings.refine).try_fold(mesh::refine(&coarse, job)?, |mesh, _| mesh::refine(&mesh, job))
+        })
+    }
+
+    /// The mesh, if it can be solved on.
+    pub fn mesh(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Mesh>> {
+        let mesh = self.inspected_mesh(experiment, job)?;
+        let place = experiment.mesh.file.as_deref().unwrap_or("mesh");
+        mesh.ensure_solvable().map_err(|error| error.at(place))?;
+        Ok(mesh)
+    }
+
+    pub fn materials(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Materials>> {
+        self.stage(key::materials(experiment), job, || {
+            let mesh = self.mesh(experiment, job)?;
+            let Experiment { problem, paints, boundary_rules, .. } = experiment;
+            Materials::new(&mesh, problem, paints, boundary_rules, &experiment.parameter_values()?, job)
+        })
+    }
+
+    /// Lowest-order edge elements, whether or not the experiment uses DG.
+    pub fn conforming_space(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Space>> {
+        self.stage(key::conforming_space(experiment), job, || {
+            let mesh = self.mesh(experiment, job)?;
+            let (wall, rules) = (experiment.problem.boundary, &experiment.boundary_rules);
+            let pec = material::pec_facets(&mesh, wall, rules, &mut Vec::new())?;
+            job.step("numbering the unknowns", 0.0)?;
+            Space::conforming(mesh, &pec, job)
+        })
+    }
+
+    /// The space that the experiment solves in.
+    pub fn space(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Space>> {
+        self.conforming_space(experiment, job)
+    }
+}
+
+fn unrefined(experiment: &Experiment, job: &Job) -> Result<Mesh> {
+    let settings = &experiment.mesh;
+    let options = ReadOptions { scale: settings.scale.unwrap_or(1.0), merge_nodes: settings.merge_nodes };
+    match experiment.mesh_origin() {
+        MeshOrigin::Generated { cell_type, cells, blocks, side } => {
+            mesh::generate(cell_type, cells, blocks, side, job)
+        }
+        MeshOrigin::Builtin(name) => mesh::builtin(&name, &options, job),
+        MeshOrigin::File(path) => {
+            let moved = moved_beside(&path, &experiment.origin.folder);
+            let mut mesh = mesh::inspect(moved.as_ref().unwrap_or(&path), &options, job)?;
+            if let Some(moved) = moved {
+                mesh.warnings.push(format!("{} is gone, so {} is used", path.display(), moved.display()));
+            } else if settings.fingerprint.is_some() && settings.fingerprint != experiment.mesh_fingerprint()
+            {
+                mesh.warnings.push(format!(
+                    "{} has changed since the experiment was saved; the paint is kept, so check that it still fits",
+                    path.display()
+                ));
+            }
+            Ok(mesh)
+        }
+    }
+}
+
+/// Where a mesh that is not at `path` lies if it was handed on in one folder with its experiment.
+fn moved_beside(path: &Path, folder: &Path) -> Option<PathBuf> {
+    Some(folder.join(path.file_name()?)).filter(|beside| !path.exists() && beside.is_file())
+}

@@ -1,0 +1,140 @@
+//! From a run's settings to its preconditioner B. A new preconditioner is one arm in a match here.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Equations, Stage, Study, key};
+use crate::control::{Error, Job, Result};
+use crate::experiment::{Experiment, Preconditioner, Run};
+use crate::linalg::factor::{Definiteness, Factor};
+use crate::linalg::{Complexified, Csr, Operator, Scalar, c64};
+use crate::material::Character;
+use crate::precond::{GaussSeidel, Identity, Jacobi};
+
+/// A preconditioner, ready to apply.
+pub struct Prepared {
+    pub operator: AnyOperator,
+    /// Everything between the assembled A and the first iteration.
+    pub seconds: f64,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+pub enum AnyOperator {
+    Real(Arc<dyn Operator<f64>>),
+    Complex(Arc<dyn Operator<c64>>),
+}
+
+impl AnyOperator {
+    pub fn real(&self) -> Option<Arc<dyn Operator<f64>>> {
+        match self {
+            Self::Real(operator) => Some(Arc::clone(operator)),
+            Self::Complex(_) => None,
+        }
+    }
+
+    pub fn complex(&self) -> Arc<dyn Operator<c64>> {
+        match self {
+            Self::Real(operator) => Arc::new(Complexified(Arc::clone(operator))),
+            Self::Complex(operator) => Arc::clone(operator),
+        }
+    }
+
+    pub fn stored_entries(&self) -> Option<usize> {
+        self.complex().stored_entries()
+    }
+}
+
+impl Stage for Prepared {
+    fn memory_bytes(&self) -> usize {
+        self.operator.complex().memory_bytes()
+    }
+}
+
+/// What a preconditioner is built from.
+pub struct Setup<'a> {
+    pub study: &'a Study,
+    pub experiment: &'a Experiment,
+    pub run: &'a Run,
+    pub job: &'a Job,
+    /// What the user should know of the set-up.
+    pub warnings: Vec<String>,
+}
+
+impl Study {
+    /// The run's preconditioner for the system.
+    pub fn preconditioner(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Arc<Prepared>> {
+        let system = self.system(experiment, job)?;
+        if system.character == Character::Positive || !run.preconditioner.inverts_the_matrix() {
+            return self.counterpart_preconditioner(experiment, run, job);
+        }
+        self.prepare("system", experiment, run, job, |setup| match &system.equations {
+            Equations::Real(linear) => {
+                setup.inverse(&linear.a, Definiteness::Indefinite).map(AnyOperator::Real)
+            }
+            Equations::Complex(linear) => {
+                setup.inverse(&linear.a, Definiteness::Indefinite).map(AnyOperator::Complex)
+            }
+        })
+    }
+
+    /// The run's preconditioner for the positive definite counterpart. Its operator is real.
+    pub fn counterpart_preconditioner(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+    ) -> Result<Arc<Prepared>> {
+        self.system(experiment, job)?;
+        self.prepare("counterpart", experiment, run, job, |setup| setup.definite().map(AnyOperator::Real))
+    }
+
+    fn prepare(
+        &self,
+        target: &str,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+        build: impl FnOnce(&mut Setup) -> Result<AnyOperator>,
+    ) -> Result<Arc<Prepared>> {
+        self.stage((key::preconditioner(experiment, run), target), job, || {
+            job.step(&format!("setting up {}", run.label()), 0.0)?;
+            let start = Instant::now();
+            let mut setup = Setup { study: self, experiment, run, job, warnings: Vec::new() };
+            let operator = build(&mut setup)?;
+            Ok(Prepared { operator, seconds: start.elapsed().as_secs_f64(), warnings: setup.warnings })
+        })
+    }
+}
+
+impl Setup<'_> {
+    /// B for the positive definite counterpart.
+    fn definite(&mut self) -> Result<Arc<dyn Operator<f64>>> {
+        let a = &self.study.counterpart(self.experiment, self.job)?.a;
+        Ok(match self.run.preconditioner {
+            Preconditioner::None => Arc::new(Identity::new(a.rows())),
+            Preconditioner::Jacobi => Arc::new(Jacobi::new(a)),
+            Preconditioner::GaussSeidel => Arc::new(GaussSeidel::new(Arc::clone(a))),
+
+            Preconditioner::Hx | Preconditioner::HxExact => return Err(Error::input("no hx")),
+
+            Preconditioner::Auxiliary => return Err(Error::input("no auxiliary")),
+
+            Preconditioner::Direct | Preconditioner::HLu | Preconditioner::HInverse => {
+                self.inverse(a, Definiteness::Positive)?
+            }
+        })
+    }
+
+    /// An exact or approximate inverse of `a`.
+    fn inverse<T: Scalar>(
+        &mut self,
+        a: &Arc<Csr<T>>,
+        definiteness: Definiteness,
+    ) -> Result<Arc<dyn Operator<T>>> {
+        Ok(match self.run.preconditioner {
+            Preconditioner::HLu | Preconditioner::HInverse => return Err(Error::input("no H-matrices")),
+            _ => Arc::new(Factor::new(a, definiteness, self.job)?),
+        })
+    }
+}

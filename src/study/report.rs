@@ -1,0 +1,217 @@
+//! The result of an experiment, as `run --json` prints it. Its key names are kept for good.
+//!
+//! A key that does not apply, was not computed or is not finite is null.
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Map, Value};
+
+use crate::experiment::{FORMAT, Preconditioner, Run};
+use crate::linalg::Scalar;
+use crate::linalg::krylov::{Extremes, Method, Step};
+use crate::mesh::Mesh;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Report {
+    pub format: u32,
+    pub version: String,
+    pub threads: usize,
+    pub warnings: Vec<String>,
+    pub unknowns: Option<usize>,
+    /// The cavity's lowest nonzero k².
+    pub resonances: Option<Vec<f64>>,
+    /// In SI units, the cavity's lowest resonant frequencies in hertz.
+    pub resonance_frequencies: Option<Vec<f64>>,
+    pub mesh: Option<MeshReport>,
+
+    pub layout: Option<Value>,
+
+    /// What would stall an unprotected solver here.
+    pub causes: Vec<Cause>,
+    pub runs: Vec<RunReport>,
+
+    pub hmatrix: Option<Value>,
+
+    pub moments: Option<Value>,
+
+    pub dg: Option<Value>,
+
+    pub sweep: Option<Vec<SweepPoint>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MeshReport {
+    pub dimension: usize,
+    pub cell_type: String,
+    pub vertices: usize,
+    pub cells: usize,
+    pub edges: usize,
+    pub interior_edges: usize,
+    pub subdomains: usize,
+    pub names: Vec<String>,
+    pub volume: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RunReport {
+    pub name: String,
+    pub preconditioner: Preconditioner,
+    pub krylov: Option<Method>,
+    pub tolerance: f64,
+    /// Whether the recomputed residual meets the tolerance.
+    pub converged: bool,
+    /// Absent while the run is under way.
+    pub stop: Option<StopReason>,
+    pub iterations: usize,
+    /// ‖b − Ax‖₂/‖b‖₂, recomputed from x once the run has stopped.
+    pub residual: Option<f64>,
+    /// bᵀx.
+    pub energy: Option<Energy>,
+    pub setup_seconds: f64,
+    pub solve_seconds: f64,
+    /// Of the preconditioner.
+    pub memory_bytes: usize,
+    pub stored_entries: Option<usize>,
+    pub lambda_min: Option<f64>,
+    pub lambda_max: Option<f64>,
+    pub condition: Option<f64>,
+    /// True unless `eigenvalues` converged the three above.
+    pub estimated: bool,
+    pub lowest: Option<Vec<f64>>,
+    /// λ_max over eigenvalue number n* + 1.
+    pub reduced_condition: Option<f64>,
+    /// The relative residual before the first step and after each one.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub history: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StopReason {
+    Tolerance,
+    Rounding,
+    Iterations,
+    Breakdown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Energy {
+    Real(f64),
+    Complex(#[serde(deserialize_with = "pair_with_nan")] [f64; 2]),
+}
+
+/// One reason why solvers stall on this problem, and what was done about it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Cause {
+    pub kind: CauseKind,
+    /// What was found, in one sentence.
+    pub finding: String,
+    /// What Curlscope does about it, in one sentence.
+    pub remedy: String,
+    /// A few places to mark.
+    pub positions: Vec<[f64; 3]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CauseKind {
+    ZeroBeta,
+    NegligibleBeta,
+    FloatingConductors,
+    Holes,
+    IncompatibleSource,
+    StretchedCells,
+    Loops,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SweepPoint {
+    /// Each axis's path, with its value here.
+    pub set: Map<String, Value>,
+    /// A case that has no solution has only a warning that says why.
+    pub result: Report,
+}
+
+impl Report {
+    /// A report with nothing computed yet.
+    pub fn new() -> Self {
+        let version = env!("CARGO_PKG_VERSION").to_owned();
+        Self { format: FORMAT, version, threads: rayon::current_num_threads(), ..Self::default() }
+    }
+
+    /// Adds the warnings that it does not have yet.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = impl Into<String>>) {
+        for warning in warnings.into_iter().map(Into::into) {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    /// Whether a run hit its iteration limit or broke down, here or in the sweep, or a case had no solution.
+    pub fn has_failure(&self) -> bool {
+        let failed =
+            |run: &RunReport| matches!(run.stop, Some(StopReason::Iterations | StopReason::Breakdown));
+        let mut cases = self.sweep.iter().flatten().map(|point| &point.result);
+        self.runs.iter().any(failed) || cases.any(|case| case.mesh.is_none() || case.has_failure())
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a report has only text for keys")
+    }
+}
+
+impl MeshReport {
+    pub fn new(mesh: &Mesh) -> Self {
+        Self {
+            dimension: mesh.dimension(),
+            cell_type: mesh.cell_type.name().to_owned(),
+            vertices: mesh.vertex_count(),
+            cells: mesh.cell_count(),
+            edges: mesh.edge_count(),
+            interior_edges: mesh.interior_edge_count(),
+            subdomains: mesh.subdomains.len(),
+            names: mesh.names(),
+            volume: mesh.volume(),
+        }
+    }
+}
+
+impl RunReport {
+    /// A run that has not started.
+    pub fn new(run: &Run) -> Self {
+        let (name, preconditioner) = (run.label().to_owned(), run.preconditioner);
+        Self { name, preconditioner, tolerance: run.tolerance, estimated: true, ..Self::default() }
+    }
+
+    pub(super) fn record(&mut self, step: &Step, seconds: f64) {
+        (self.iterations, self.residual, self.solve_seconds) = (step.iteration, Some(step.residual), seconds);
+        self.history.push(step.residual);
+        self.estimate(step.extremes);
+    }
+
+    /// Takes CG's estimate of the spectrum.
+    pub(super) fn estimate(&mut self, extremes: Option<Extremes>) {
+        let extremes = extremes.filter(|ends| ends.min > 0.0 && ends.max.is_finite());
+        self.lambda_min = extremes.map(|ends| ends.min);
+        self.lambda_max = extremes.map(|ends| ends.max);
+        self.condition = extremes.map(|ends| ends.max / ends.min);
+    }
+}
+
+impl Energy {
+    pub fn new<T: Scalar>(value: T) -> Self {
+        if T::COMPLEX { Self::Complex([value.re(), value.im()]) } else { Self::Real(value.re()) }
+    }
+}
+
+fn null_as_nan<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<f64>, D::Error> {
+    Ok(Vec::<Option<f64>>::deserialize(input)?.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+}
+
+fn pair_with_nan<'de, D: Deserializer<'de>>(input: D) -> Result<[f64; 2], D::Error> {
+    Ok(<[Option<f64>; 2]>::deserialize(input)?.map(|value| value.unwrap_or(f64::NAN)))
+}

@@ -1,0 +1,166 @@
+//! One run: a Krylov method with its preconditioner, from x = 0.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Energy, Equations, Linear, RunReport, Stage, StopReason, Study, System, Vector, key};
+use crate::control::{Error, Job, Result, text};
+use crate::experiment::{Experiment, Krylov, Preconditioner, Run};
+use crate::linalg::krylov::{self, Method, Observer, Settings, Solution, Stop};
+use crate::linalg::{Operator, Scalar, vector};
+use crate::material::Character;
+
+/// The outcome of a run.
+pub struct Solved {
+    pub x: Vector,
+    /// Without its name and its converged spectrum, which the solve does not depend on.
+    pub report: RunReport,
+    pub warnings: Vec<String>,
+}
+
+impl Stage for Solved {
+    fn memory_bytes(&self) -> usize {
+        self.x.memory_bytes() + size_of_val(&*self.report.history)
+    }
+}
+
+impl Study {
+    pub fn solve(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Arc<Solved>> {
+        self.solve_watched(experiment, run, job, &mut |_| {})
+    }
+
+    /// Solves, and shows `watch` the run's report after each step.
+    pub(super) fn solve_watched(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+        watch: &mut dyn FnMut(&RunReport),
+    ) -> Result<Arc<Solved>> {
+        self.stage(key::solve(experiment, run), job, || {
+            let system = self.system(experiment, job)?;
+            let prepared = self.preconditioner(experiment, run, job)?;
+            let mut report = RunReport {
+                krylov: Some(method(&system, run)),
+                history: vec![1.0],
+                memory_bytes: prepared.memory_bytes(),
+                stored_entries: prepared.operator.stored_entries(),
+                setup_seconds: prepared.seconds,
+                ..RunReport::new(run)
+            };
+            let (phase, start) = (format!("solving with {}", run.label()), Instant::now());
+            let outcome = self.iterate(experiment, run, job, &mut |step| {
+                report.record(step, start.elapsed().as_secs_f64());
+                let by_steps = step.iteration as f64 / run.max_iterations as f64;
+                job.progress(&phase, by_steps.max(step.residual.ln() / run.tolerance.ln()));
+                watch(&report);
+                ControlFlow::Continue(())
+            })?;
+            report.solve_seconds = start.elapsed().as_secs_f64();
+            let mut warnings = prepared.warnings.clone();
+            warnings.extend(outcome.explanation(run));
+            Ok(Solved { x: outcome.complete(&mut report), report, warnings })
+        })
+    }
+
+    /// Runs the Krylov method. It repeats exactly, so an observer that stops it gets the x of that step.
+    pub(super) fn iterate(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+        observer: &mut Observer,
+    ) -> Result<Outcome> {
+        let system = self.system(experiment, job)?;
+        let operator = &self.preconditioner(experiment, run, job)?.operator;
+        let settings = Settings {
+            method: method(&system, run),
+            tolerance: run.tolerance,
+            max_iterations: run.max_iterations,
+        };
+        match (&system.equations, operator.real()) {
+            (Equations::Real(linear), Some(real)) => linear.solve(&*real, &settings, job, observer),
+            (Equations::Complex(linear), _) => linear.solve(&*operator.complex(), &settings, job, observer),
+            (Equations::Real(_), None) => Err(Error::numerical("a real system has a complex preconditioner")),
+        }
+    }
+}
+
+/// The method that was asked for, or the cheapest one whose assumptions hold.
+fn method(system: &System, run: &Run) -> Method {
+    // A truncated inverse of a definite matrix need not be definite.
+    let is_definite = run.preconditioner != Preconditioner::HInverse;
+    match (run.krylov, system.character) {
+        (Krylov::Cg, _) => Method::Cg,
+        (Krylov::Minres, _) => Method::Minres,
+        (Krylov::Auto, Character::Positive) if is_definite => Method::Cg,
+        (Krylov::Auto, Character::Indefinite) if !run.preconditioner.inverts_the_matrix() => Method::Minres,
+        (Krylov::Gmres | Krylov::Auto, _) => Method::Gmres,
+    }
+}
+
+/// A Krylov method's result, whatever the scalar.
+pub(super) struct Outcome {
+    pub x: Vector,
+    energy: Energy,
+    /// Its own x is empty.
+    solution: Solution<f64>,
+}
+
+impl<T: Scalar> Linear<T> {
+    fn solve(
+        &self,
+        preconditioner: &dyn Operator<T>,
+        settings: &Settings,
+        job: &Job,
+        observer: &mut Observer,
+    ) -> Result<Outcome> {
+        let Solution { x, stop, iterations, residual, history, extremes } =
+            krylov::solve(&*self.a, preconditioner, &self.b, settings, job, observer)?;
+        Ok(Outcome {
+            energy: Energy::new(vector::bilinear(&self.b, &x)),
+            x: Vector::new(&x),
+            solution: Solution { x: Vec::new(), stop, iterations, residual, history, extremes },
+        })
+    }
+}
+
+impl Outcome {
+    fn complete(self, report: &mut RunReport) -> Vector {
+        let Solution { stop, iterations, residual, history, extremes, .. } = self.solution;
+        report.stop = Some(match stop {
+            Stop::Tolerance => StopReason::Tolerance,
+            Stop::Rounding => StopReason::Rounding,
+            Stop::Iterations | Stop::Observer => StopReason::Iterations,
+            Stop::Breakdown(_) => StopReason::Breakdown,
+        });
+        report.converged = stop == Stop::Tolerance;
+        (report.iterations, report.history) = (iterations, history);
+        (report.residual, report.energy) = (Some(residual), Some(self.energy));
+        report.estimate(extremes);
+        self.x
+    }
+
+    /// Why the run ended short of its tolerance, if it did.
+    fn explanation(&self, run: &Run) -> Option<String> {
+        let Solution { stop, iterations, residual, .. } = self.solution;
+        let (residual, tolerance) = (text::number(residual), text::number(run.tolerance));
+        match stop {
+            Stop::Tolerance | Stop::Observer => None,
+            Stop::Rounding => Some(format!(
+                "the residual stops at {residual}, the rounding floor of double precision on this system, \
+                 and cannot reach the tolerance {tolerance}"
+            )),
+            Stop::Iterations => Some(format!(
+                "not converged: at the limit of {} iterations the residual is {residual}, above the \
+                 tolerance {tolerance}",
+                text::count(iterations)
+            )),
+            Stop::Breakdown(cause) => Some(format!(
+                "breakdown at step {}, with the residual at {residual}: {cause}",
+                iterations + 1
+            )),
+        }
+    }
+}
