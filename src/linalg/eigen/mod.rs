@@ -4,14 +4,17 @@
 //! the inner product of B, and its Rayleigh quotient is vᵀAv/vᵀr. The usual inner product of A would
 //! send the rounding errors of Av through B, which magnifies gradients by 1/β.
 //!
-//! A semi-definite B is outside the method. Rounding in A itself leaves an eigenvalue λ with a relative
+//! A singular B needs [`singular_extremes`]. Rounding in A itself leaves an eigenvalue λ with a relative
 //! error of about 1e-16·λmax/λ, whatever the method.
 
 mod lanczos;
 mod lobpcg;
+mod singular;
 #[cfg(test)]
 mod tests;
 mod whole;
+
+pub use singular::singular_extremes;
 
 use super::{Operator, dense, vector};
 use crate::control::{Error, Job, Result, ensure_fits, text};

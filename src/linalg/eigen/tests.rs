@@ -137,3 +137,15 @@ fn dominant_pairs_are_orthonormal_and_stay_in_the_projectors_range() {
         assert!((product(0, 0) - 1.0).abs() < 1e-9 && product(0, 1).abs() < 1e-9);
     }
 }
+
+#[test]
+fn a_singular_preconditioner_shows_each_of_its_zeros() {
+    let (a, _) = laplacian(12);
+    let b = diagonal((0..144).map(|i| if i % 50 == 7 { 0.0 } else { 0.25 }));
+    let pencil = Pencil { a: &a, b: &b, projector: None };
+    let found = singular_extremes(&pencil, 5, 0, &Job::silent()).unwrap().unwrap();
+    assert_eq!(found.lowest.values, [0.0; 3]);
+    assert!(vector::norm(&b.times(&a.times(&found.lowest.vectors[2]))) < 1e-6);
+    let definite = Pencil { b: &diagonal(vec![0.25; 144]), ..pencil };
+    assert_eq!(singular_extremes(&definite, 5, 0, &Job::silent()), Ok(None));
+}
