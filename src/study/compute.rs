@@ -52,7 +52,7 @@ impl Study {
             self.report_run(experiment, run, &mut draft, job)?;
         }
 
-        // spectra
+        self.report_spectra(experiment, &mut draft, job)?;
 
         // hmatrix
 
@@ -79,7 +79,7 @@ impl Study {
         draft.report.warn(experiment.warnings());
         draft.report.warn(&self.materials(experiment, job)?.warnings);
 
-        // layout
+        draft.report.layout = Some(super::LayoutReport::new(&*self.layout(experiment, job)?));
 
         draft.publish();
 

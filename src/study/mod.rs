@@ -8,11 +8,13 @@ mod cache;
 mod compute;
 mod fields;
 pub mod key;
+mod layout;
 mod load;
 mod mesh;
 mod preconditioner;
 mod report;
 mod solve;
+mod spectrum;
 mod sweep;
 mod system;
 #[cfg(test)]
@@ -24,9 +26,11 @@ use std::sync::Arc;
 pub use cache::Stage;
 pub use compute::Watcher;
 pub use fields::{Field, Vector};
+pub use layout::LayoutReport;
 pub use preconditioner::{AnyOperator, Prepared};
 pub use report::*;
 pub use solve::Solved;
+pub use spectrum::Mode;
 pub use system::{Counterpart, Equations, Linear, System};
 
 use crate::control::{Job, Result, available_bytes};

@@ -24,7 +24,7 @@ pub struct Report {
     pub resonance_frequencies: Option<Vec<f64>>,
     pub mesh: Option<MeshReport>,
 
-    pub layout: Option<Value>,
+    pub layout: Option<super::LayoutReport>,
 
     /// What would stall an unprotected solver here.
     pub causes: Vec<Cause>,
@@ -82,6 +82,11 @@ pub struct RunReport {
     pub lowest: Option<Vec<f64>>,
     /// λ_max over eigenvalue number n* + 1.
     pub reduced_condition: Option<f64>,
+    /// The eigenvalues below the highest tenfold jump. Absent if those found do not reach far enough to tell.
+    pub outliers: Option<usize>,
+    pub condition_without_outliers: Option<f64>,
+    /// Whether the spectrum is that of the positive definite counterpart, as for negative or complex β.
+    pub of_counterpart: bool,
     /// The relative residual before the first step and after each one.
     #[serde(deserialize_with = "null_as_nan")]
     pub history: Vec<f64>,

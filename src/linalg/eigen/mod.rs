@@ -86,11 +86,15 @@ pub fn extremes(pencil: &Pencil, count: usize, seed: u64, job: &Job) -> Result<E
     Ok(Extremes { lowest: Eigenpairs { vectors, ..found }, largest, converged })
 }
 
-/// An eigenvector of BA for its largest eigenvalue.
-pub fn highest_mode(pencil: &Pencil, seed: u64, job: &Job) -> Result<Vec<f64>> {
-    let start = pencil.start(1, &mut fastrand::Rng::with_seed(seed))?;
-    let r = lanczos::Top::find(pencil, &start, job)?.vector(pencil, &start, job)?;
-    Ok(pencil.mode(&r))
+/// An eigenvector of BA for its largest eigenvalue. A singular B is no inner product, so then A is.
+pub fn highest_mode(pencil: &Pencil, b_is_singular: bool, seed: u64, job: &Job) -> Result<Vec<f64>> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let top =
+        |pencil: &Pencil, start: &[f64]| lanczos::Top::find(pencil, start, job)?.vector(pencil, start, job);
+    if b_is_singular {
+        return top(&pencil.swapped(), &vector::random(pencil.a.size(), &mut rng));
+    }
+    Ok(pencil.mode(&top(pencil, &pencil.start(1, &mut rng)?)?))
 }
 
 /// The largest `count` eigenpairs of `t`, or all if it has fewer.
@@ -138,6 +142,11 @@ impl Pencil<'_> {
             }
         }
         Ok(start)
+    }
+
+    /// The pencil whose AB is this one's BA.
+    fn swapped(&self) -> Self {
+        Self { a: self.b, b: self.a, ..*self }
     }
 
     /// The eigenvector of BA that belongs to the eigenvector `r` of AB.

@@ -16,8 +16,7 @@ const VANISHED: f64 = 1e-10;
 pub fn singular_extremes(pencil: &Pencil, count: usize, seed: u64, job: &Job) -> Result<Option<Extremes>> {
     let mut rng = fastrand::Rng::with_seed(seed);
     let n = pencil.a.size();
-    let swapped = Pencil { a: pencil.b, b: pencil.a, ..*pencil };
-    let top = lanczos::Top::find(&swapped, &vector::random(n, &mut rng), job)?;
+    let top = lanczos::Top::find(&pencil.swapped(), &vector::random(n, &mut rng), job)?;
     let mut vectors: Vec<Vec<f64>> = Vec::new();
     while vectors.len() < count {
         job.step("finding null vectors", vectors.len() as f64 / count as f64)?;
@@ -28,7 +27,11 @@ pub fn singular_extremes(pencil: &Pencil, count: usize, seed: u64, job: &Job) ->
         vectors.push(null);
     }
     let lowest = Eigenpairs { values: vec![0.0; vectors.len()], vectors, converged: true };
-    Ok((!lowest.values.is_empty()).then_some(Extremes { lowest, largest: top.value, converged: top.converged }))
+    Ok((!lowest.values.is_empty()).then_some(Extremes {
+        lowest,
+        largest: top.value,
+        converged: top.converged,
+    }))
 }
 
 /// The part of `z` in the kernel of BA, with unit energy.

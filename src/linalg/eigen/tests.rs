@@ -74,7 +74,7 @@ fn repeated_eigenvalues_of_the_laplacian_come_with_their_vectors() {
     for (&value, v) in found.lowest.values.iter().zip(&found.lowest.vectors) {
         assert_eigenvector(&pencil, value, v);
     }
-    assert_eigenvector(&pencil, found.largest, &highest_mode(&pencil, 1, &Job::silent()).unwrap());
+    assert_eigenvector(&pencil, found.largest, &highest_mode(&pencil, false, 1, &Job::silent()).unwrap());
 }
 
 #[test]

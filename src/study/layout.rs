@@ -1,0 +1,96 @@
+//! The diagnosis of the paint, which needs no matrix, and the fields of its cure.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Stage, Study, key};
+use crate::control::{Error, Job, Result};
+use crate::experiment::Experiment;
+use crate::layout::{self, Class, Gap, Layout, Theory, ThornyVertex, Verdict};
+use crate::linalg::{Csr, sparse};
+
+/// The `layout` part of a report.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LayoutReport {
+    pub class: Class,
+    /// The paper's n*.
+    pub multiplicity: usize,
+    /// Those of the widest gap in log α.
+    pub loops: usize,
+    /// The outliers to expect, from all gaps.
+    pub harmful_loops: usize,
+    pub verdict: Verdict,
+    /// How many edges of the mesh are isolated.
+    pub isolated_edges: usize,
+    /// How many gaps α has. Where they are many, `gaps` lists a selection.
+    pub gap_count: usize,
+    pub gaps: Vec<GapReport>,
+    pub theory: Option<Theory>,
+    pub thorny_vertices: Vec<ThornyVertex>,
+}
+
+/// The loops of the cells with α ≥ `stiff`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct GapReport {
+    pub stiff: f64,
+    /// The next value of α down, or zero for the loops of the domain itself.
+    pub soft: f64,
+    pub loops: usize,
+    pub harmful_loops: usize,
+}
+
+impl LayoutReport {
+    pub fn new(layout: &Layout) -> Self {
+        let gap = |gap: &Gap| GapReport {
+            stiff: gap.stiff,
+            soft: gap.soft,
+            loops: gap.loops.len(),
+            harmful_loops: gap.harmful_loops(),
+        };
+        Self {
+            class: layout.class,
+            multiplicity: layout.multiplicity(),
+            loops: layout.loop_count(),
+            harmful_loops: layout.harmful_loops(),
+            verdict: layout.verdict(None),
+            isolated_edges: layout.isolated_edges.len(),
+            gap_count: layout.gap_count,
+            gaps: layout.gaps.iter().map(gap).collect(),
+            theory: layout.theory.clone(),
+            thorny_vertices: layout.thorny_vertices.clone(),
+        }
+    }
+}
+
+impl Stage for Layout {
+    fn memory_bytes(&self) -> usize {
+        self.memory_bytes()
+    }
+}
+
+impl Study {
+    /// For negative or complex β, the diagnosis is that of the positive definite counterpart.
+    pub fn layout(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Layout>> {
+        self.stage(key::materials(experiment), job, || {
+            let (mesh, materials) = (self.mesh(experiment, job)?, self.materials(experiment, job)?);
+            layout::diagnose(&mesh, &materials.alpha, &materials.counterpart_beta(), &materials.pec, job)
+        })
+    }
+
+    /// The cure's Zᵀ: one row per loop, over the unknowns of the conforming space.
+    pub fn loop_fields(&self, experiment: &Experiment, job: &Job) -> Result<Csr<f64>> {
+        let space = self.conforming_space(experiment, job)?;
+        let edges = space.edges().ok_or_else(|| Error::input("loops: the cure needs edge elements"))?;
+        let fields = self.layout(experiment, job)?.cure(space.mesh(), job)?;
+        Ok(sparse::from_rows((fields.rows(), space.size()), |field, row| {
+            for (edge, value) in sparse::entries(&fields, field) {
+                if let Some(unknown) = edges.unknown(edge) {
+                    row.add(unknown as u32, value);
+                }
+            }
+        }))
+    }
+}

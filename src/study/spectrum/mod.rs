@@ -1,0 +1,186 @@
+//! The converged ends of the spectrum of BA, its outliers and its modes.
+//!
+//! For negative or complex β they are those of the positive definite counterpart. Where A is singular,
+//! its kernel is left out.
+
+use std::sync::Arc;
+
+use super::compute::Draft;
+use super::{Field, RunReport, Stage, Study, Vector, key};
+use crate::control::{Error, Job, Result, text};
+use crate::experiment::{Experiment, Part, Preconditioner, Run};
+use crate::layout::{self, Layout, Measured};
+use crate::linalg::eigen::{self, Extremes, Pencil};
+use crate::material::Character;
+
+/// More eigenvalues than were asked for are found, to get past n* and the loops, up to this many.
+const AFFORDABLE_COUNT: usize = 48;
+/// Nor may their number times the unknowns pass this.
+const AFFORDABLE_ENTRIES: usize = 250_000;
+/// Beyond this κ, rounding in A itself can move the lowest eigenvalue by more than the tolerance.
+const TRUSTED_CONDITION: f64 = 1e10;
+
+/// An eigenvector of BA.
+pub struct Mode {
+    pub field: Field,
+    pub value: f64,
+    /// Its place from the bottom of the spectrum, or nothing for the largest.
+    pub index: Option<usize>,
+    pub is_outlier: bool,
+    pub converged: bool,
+}
+
+impl Stage for Extremes {
+    fn memory_bytes(&self) -> usize {
+        self.lowest.vectors.iter().map(|vector| size_of_val(&**vector)).sum()
+    }
+}
+
+impl Study {
+    /// The lowest eigenpairs of the run's BA, at least one, and its largest eigenvalue.
+    pub fn spectrum(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Arc<Extremes>> {
+        let unknowns = self.space(experiment, job)?.size();
+        let count = sought(run, &*self.layout(experiment, job)?, unknowns);
+        self.stage((key::preconditioner(experiment, run), count), job, || {
+            self.with_pencil(experiment, run, job, |pencil| {
+                let seed = experiment.problem.seed;
+                if is_hx(run)
+                    && !has_part(run, Part::Smoother)
+                    && let Some(singular) = eigen::singular_extremes(pencil, count, seed, job)?
+                {
+                    return Ok(singular);
+                }
+                eigen::extremes(pencil, count, seed, job)
+            })
+        })
+    }
+
+    /// The mode of eigenvalue number `index` from 0. Past those that the run lists comes the largest.
+    pub fn mode(&self, experiment: &Experiment, run: &Run, index: usize, job: &Job) -> Result<Mode> {
+        let spectrum = self.spectrum(experiment, run, job)?;
+        let Extremes { lowest, largest, converged } = &*spectrum;
+        let index = Some(index).filter(|&index| index < run.eigenvalues.clamp(1, lowest.values.len()));
+        let (value, vector) = match index {
+            Some(index) => (lowest.values[index], lowest.vectors[index].clone()),
+            None => {
+                let is_singular = lowest.values[0] == 0.0;
+                let find =
+                    |pencil: &Pencil| eigen::highest_mode(pencil, is_singular, experiment.problem.seed, job);
+                (*largest, self.with_pencil(experiment, run, job, find)?)
+            }
+        };
+        Ok(Mode {
+            field: Field { space: self.space(experiment, job)?, values: Vector::Real(vector) },
+            value,
+            index,
+            is_outlier: index.zip(outliers(&spectrum)).is_some_and(|(index, outliers)| index < outliers),
+            converged: *converged,
+        })
+    }
+
+    fn with_pencil<T>(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+        work: impl FnOnce(&Pencil) -> Result<T>,
+    ) -> Result<T> {
+        let counterpart = self.counterpart(experiment, job)?;
+        let prepared = self.counterpart_preconditioner(experiment, run, job)?;
+        let b = prepared.operator.real().ok_or_else(|| Error::numerical("the preconditioner is complex"))?;
+        if b.size() == 0 {
+            return Err(Error::numerical("there are no unknowns"));
+        }
+        work(&Pencil { a: &*counterpart.a, b: &*b, projector: None })
+    }
+
+    /// Converges the spectra that the runs ask for. The first of plain Hiptmair–Xu decides the verdict.
+    pub(super) fn report_spectra(&self, experiment: &Experiment, draft: &mut Draft, job: &Job) -> Result<()> {
+        for (index, run) in experiment.runs.iter().enumerate().filter(|(_, run)| run.eigenvalues > 0) {
+            let report = &mut draft.report;
+            let spectrum = match self.spectrum(experiment, run, job) {
+                Err(Error::Numerical(cause)) => {
+                    report.warn([format!("{}: its eigenvalues cannot be found: {cause}", run.label())]);
+                    continue;
+                }
+                other => other.map_err(|error| error.at(format!("run.{index}.eigenvalues")))?,
+            };
+            let layout = self.layout(experiment, job)?;
+            let of_counterpart = self.system(experiment, job)?.character != Character::Positive;
+            report.runs[index].take_spectrum(&spectrum, run.eigenvalues, layout.multiplicity());
+            report.runs[index].of_counterpart = of_counterpart;
+            report.warn(
+                warnings(&spectrum, of_counterpart).map(|warning| format!("{}: {warning}", run.label())),
+            );
+            let is_plain = is_hx(run)
+                && !run.loops
+                && [Part::Smoother, Part::Gradient, Part::Vector].into_iter().all(|part| has_part(run, part));
+            if let Some(part) = &mut report.layout
+                && is_plain
+                && spectrum.converged
+                && !part.verdict.measured
+            {
+                part.verdict = layout
+                    .verdict(Some(Measured { lowest: &spectrum.lowest.values, largest: spectrum.largest }));
+            }
+            draft.publish();
+        }
+        Ok(())
+    }
+}
+
+impl RunReport {
+    fn take_spectrum(&mut self, spectrum: &Extremes, asked: usize, multiplicity: usize) {
+        let (values, largest) = (&spectrum.lowest.values, spectrum.largest);
+        let condition_from =
+            |index: usize| values.get(index).map(|value| largest / value).filter(|k| k.is_finite());
+        (self.lambda_min, self.lambda_max) = (Some(values[0]), Some(largest));
+        self.condition = condition_from(0);
+        self.estimated = !spectrum.converged;
+        self.lowest = Some(values[..asked.min(values.len())].to_vec());
+        self.reduced_condition = condition_from(multiplicity).filter(|_| spectrum.converged);
+        self.outliers = outliers(spectrum);
+        self.condition_without_outliers = self.outliers.and_then(condition_from);
+    }
+}
+
+fn is_hx(run: &Run) -> bool {
+    matches!(run.preconditioner, Preconditioner::Hx | Preconditioner::HxExact)
+}
+
+fn has_part(run: &Run, part: Part) -> bool {
+    run.parts.as_ref().is_none_or(|parts| parts.contains(&part))
+}
+
+/// How many eigenvalues to converge: those asked for, and for Hiptmair–Xu the first past n* and the loops.
+fn sought(run: &Run, layout: &Layout, unknowns: usize) -> usize {
+    let outliers = if run.loops { 0 } else { layout.harmful_loops() };
+    let is_affordable =
+        |&count: &usize| is_hx(run) && count <= AFFORDABLE_COUNT && count * unknowns <= AFFORDABLE_ENTRIES;
+    let wishes = [layout.multiplicity() + 1, outliers + 1].into_iter().filter(is_affordable);
+    wishes.fold(run.eigenvalues.max(1), usize::max)
+}
+
+fn outliers(spectrum: &Extremes) -> Option<usize> {
+    let values = &spectrum.lowest.values;
+    layout::outliers(values, spectrum.largest).filter(|_| spectrum.converged && values[0] > 0.0)
+}
+
+fn warnings(spectrum: &Extremes, of_counterpart: bool) -> impl Iterator<Item = String> {
+    let condition = spectrum.largest / spectrum.lowest.values[0];
+    let caveat = if condition.is_infinite() {
+        Some("without its smoother B is singular, so BA has zero eigenvalues and κ is infinite".to_owned())
+    } else if !spectrum.converged {
+        Some("the eigenvalues did not converge, and are estimates from inside the spectrum".to_owned())
+    } else {
+        let error = text::significant(f64::EPSILON * condition, 1);
+        (condition > TRUSTED_CONDITION).then(|| {
+            format!("at this κ, rounding in A leaves the lowest eigenvalue a relative error near {error}")
+        })
+    };
+    let label = "the eigenvalues and κ are those of the positive definite counterpart, which has |β| for β";
+    caveat.into_iter().chain(of_counterpart.then(|| label.to_owned()))
+}
+
+#[cfg(test)]
+mod tests;
