@@ -40,6 +40,8 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// List the published tables and figures that `run table:NAME` recomputes
+    Tables,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -47,7 +49,7 @@ pub enum Command {
 /// An experiment, and how to compute it.
 #[derive(Args)]
 pub struct Input {
-    /// An experiment file, or `lesson:NAME`
+    /// An experiment file, `lesson:NAME` or `table:NAME`
     pub experiment: PathBuf,
     /// Change a setting, as in `mesh.cells=16` or `paint.iron.alpha=1e-3`
     #[arg(long = "set", value_name = "PATH=VALUE", value_parser = parse_setting)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod progress;
 mod summary;
+mod tables;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -31,6 +32,7 @@ pub fn main() -> ExitCode {
         Some(Command::Info { mesh, json }) => info(&mesh, json),
         Some(Command::Render(arguments)) => render(&arguments),
         Some(Command::Lessons { json }) => lessons(json),
+        Some(Command::Tables) => tables::list(),
         Some(Command::Completions { shell }) => completions(shell),
     };
     outcome.unwrap_or_else(|error| {
@@ -50,6 +52,9 @@ fn run(arguments: &RunArguments) -> Result<ExitCode> {
         let report = study.report(&experiment, job, &mut |_| {}).map_err(|error| input.blame(error))?;
         job.progress("", 1.0);
         let status = conclude(&report, *json)?;
+        if !json {
+            tables::compare(&experiment, &report)?;
+        }
         export
             .as_ref()
             .map_or(Ok(()), |folder| export::folder::write(&study, &experiment, &report, folder, job))?;

@@ -1,4 +1,4 @@
-//! The experiments that are built into the program: the opening example, and `lesson:NAME`.
+//! The experiments that are built into the program: the opening example, `lesson:NAME` and `table:NAME`.
 
 use super::Experiment;
 use crate::control::{Error, Result};
@@ -9,8 +9,32 @@ pub type Asset = (&'static str, &'static str);
 /// In the order of the course.
 pub const LESSONS: &[Asset] = &[];
 
+/// The tables and figures of the paper on DG, in its order.
+pub const TABLES: &[Asset] = &[
+    ("5.1", include_str!("../../assets/tables/5.1.toml")),
+    ("5.2", include_str!("../../assets/tables/5.2.toml")),
+    ("5.3-corner", include_str!("../../assets/tables/5.3-corner.toml")),
+    ("5.3-side", include_str!("../../assets/tables/5.3-side.toml")),
+    ("5.3-centre", include_str!("../../assets/tables/5.3-centre.toml")),
+    ("5.4", include_str!("../../assets/tables/5.4.toml")),
+    ("5.4-plain", include_str!("../../assets/tables/5.4-plain.toml")),
+    ("5.5", include_str!("../../assets/tables/5.5.toml")),
+    ("5.5-plain", include_str!("../../assets/tables/5.5-plain.toml")),
+    ("5.6", include_str!("../../assets/tables/5.6.toml")),
+    ("5.6-plain", include_str!("../../assets/tables/5.6-plain.toml")),
+    ("5.7", include_str!("../../assets/tables/5.7.toml")),
+    ("5.7-plain", include_str!("../../assets/tables/5.7-plain.toml")),
+    ("5.8a", include_str!("../../assets/tables/5.8a.toml")),
+    ("5.8b", include_str!("../../assets/tables/5.8b.toml")),
+    ("5.8c", include_str!("../../assets/tables/5.8c.toml")),
+    ("6.1", include_str!("../../assets/tables/6.1.toml")),
+    ("figure-5.7", include_str!("../../assets/tables/figure-5.7.toml")),
+    ("figure-6.1", include_str!("../../assets/tables/figure-6.1.toml")),
+    ("figure-6.3", include_str!("../../assets/tables/figure-6.3.toml")),
+];
+
 /// What may stand before the colon.
-const SHELVES: &[(&str, &[Asset])] = &[("lesson", LESSONS)];
+const SHELVES: &[(&str, &[Asset])] = &[("lesson", LESSONS), ("table", TABLES)];
 
 /// The experiment that `address` stands for, or `None` if it is an ordinary path.
 pub fn find(address: &str) -> Option<Result<Experiment>> {

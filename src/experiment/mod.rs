@@ -9,6 +9,7 @@ mod mesh;
 mod moments;
 mod parse;
 mod path;
+mod published;
 mod rewrite;
 mod run;
 mod sweep;
@@ -29,6 +30,7 @@ pub use self::lesson::{Lesson, Step};
 pub use self::mesh::{MeshOrigin, MeshSettings, Shape};
 pub use self::moments::*;
 pub use self::path::parse_value;
+pub use self::published::{Measure, Published, PublishedRow};
 pub use self::run::*;
 pub use self::sweep::{Sweep, SweepCase};
 pub use self::view::View;
@@ -66,6 +68,7 @@ pub struct Experiment {
     pub sweeps: Vec<Sweep>,
     #[serde(default)]
     pub view: View,
+    pub published: Option<Published>,
     #[serde(default, rename = "step")]
     pub steps: Vec<Step>,
     #[serde(default, rename = "pin")]
@@ -114,6 +117,7 @@ impl Experiment {
             moments: None,
             sweeps: Vec::new(),
             view: View::default(),
+            published: None,
             steps: Vec::new(),
             pins: Vec::new(),
             origin: Origin::default(),
@@ -130,6 +134,7 @@ impl Experiment {
         Self {
             lesson: None,
             view: View::default(),
+            published: None,
             steps: Vec::new(),
             pins: Vec::new(),
             origin: Origin { folder: self.origin.folder.clone(), text: None },

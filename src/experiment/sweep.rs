@@ -28,7 +28,7 @@ pub(super) fn validate(axes: &[Sweep]) -> Result<()> {
         require(!axis.values.is_empty(), &format!("sweep.{index}.values"), "a list of one or more values")?;
         let key = format!("sweep.{index}.path");
         let section = axis.path.split('.').next().unwrap_or_default();
-        let computes = !["sweep", "view", "pin", "step", "lesson"].contains(&section);
+        let computes = !["sweep", "view", "pin", "step", "lesson", "published"].contains(&section);
         require(computes, &key, "a setting that the result depends on")?;
         require(axes[..index].iter().all(|other| other.path != axis.path), &key, "different on each axis")?;
     }

@@ -5,6 +5,7 @@ mod figure;
 pub mod folder;
 pub mod matrix_market;
 pub mod palette;
+pub mod published;
 mod svg;
 mod table;
 pub mod vtu;

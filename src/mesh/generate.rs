@@ -68,7 +68,7 @@ fn index([i, j, l]: [usize; 3], n: usize) -> u32 {
     (i + n * (j + n * l)) as u32
 }
 
-fn walls(mesh: &Mesh, side: f64) -> Vec<Group> {
+pub(super) fn walls(mesh: &Mesh, side: f64) -> Vec<Group> {
     let wall = |(tag, name): (i64, &&str)| Group { label: Label::named(tag, *name), members: Vec::new() };
     let mut walls: Vec<Group> = (1..).zip(&WALLS[..2 * mesh.dimension()]).map(wall).collect();
     for facet in mesh.boundary_facets() {

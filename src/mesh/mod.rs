@@ -9,6 +9,7 @@ mod generate;
 mod groups;
 mod read;
 mod refine;
+mod squares;
 #[cfg(test)]
 mod tests;
 mod topology;

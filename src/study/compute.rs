@@ -83,7 +83,7 @@ impl Study {
 
         draft.publish();
 
-        // dg
+        self.report_dg(experiment, &mut draft.report, job)?;
 
         let system = self.system(experiment, job)?;
         draft.report.unknowns = Some(system.space.size());

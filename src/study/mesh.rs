@@ -71,7 +71,10 @@ impl Study {
 
     /// The space that the experiment solves in.
     pub fn space(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Space>> {
-        self.conforming_space(experiment, job)
+        match &experiment.dg {
+            Some(dg) => self.discontinuous_space(experiment, dg, job),
+            None => self.conforming_space(experiment, job),
+        }
     }
 }
 

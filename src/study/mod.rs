@@ -6,6 +6,7 @@
 
 mod cache;
 mod compute;
+mod dg;
 mod fields;
 pub mod key;
 mod layout;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 pub use cache::Stage;
 pub use compute::Watcher;
+pub use dg::DgReport;
 pub use fields::{Field, Vector};
 pub use layout::LayoutReport;
 pub use preconditioner::{AnyOperator, Prepared};

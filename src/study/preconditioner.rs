@@ -118,7 +118,7 @@ impl Setup<'_> {
 
             Preconditioner::Hx | Preconditioner::HxExact => return Err(Error::input("no hx")),
 
-            Preconditioner::Auxiliary => return Err(Error::input("no auxiliary")),
+            Preconditioner::Auxiliary => Arc::new(self.auxiliary()?),
 
             Preconditioner::Direct | Preconditioner::HLu | Preconditioner::HInverse => {
                 self.inverse(a, Definiteness::Positive)?

@@ -34,7 +34,7 @@ pub struct Report {
 
     pub moments: Option<Value>,
 
-    pub dg: Option<Value>,
+    pub dg: Option<super::DgReport>,
 
     pub sweep: Option<Vec<SweepPoint>>,
 }

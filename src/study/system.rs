@@ -79,6 +79,7 @@ impl Study {
     pub fn system(&self, experiment: &Experiment, job: &Job) -> Result<Arc<System>> {
         self.stage(key::system(experiment), job, || {
             let (materials, space) = (self.materials(experiment, job)?, self.space(experiment, job)?);
+            space.ensure_coercive(&materials.alpha, &materials.counterpart_beta(), job)?;
             let (character, seed) = (materials.character(), experiment.problem.seed);
             let equations = if character == Character::Complex || materials.source.im.is_some() {
                 Equations::Complex(Linear::assemble(&space, &materials, seed, job)?)

@@ -124,7 +124,7 @@ impl Space {
         if is_definite(&a, MAX_FACTORED[mesh.dimension() - 2], &job.quiet())? {
             return Ok(());
         }
-        Err(Error::input(format!(
+        Err(Error::numerical(format!(
             "dg.penalty: {} is too small for this mesh, and the matrix is indefinite; \
              penalty = {} works, as does \"auto\"",
             text::significant(skeleton.penalty, 6),

@@ -1,0 +1,140 @@
+//! Discontinuous elements: their space, their part of the report, and what their views ask for.
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::preconditioner::Setup;
+use super::{Field, Report, Stage, Study, Vector, key};
+use crate::control::{Error, Job, Result, text};
+use crate::experiment::{AuxiliarySpace, Dg, Experiment, Smoother};
+use crate::fem::dg::{Regimes, Skeleton};
+use crate::fem::{LocalSpace, Space};
+use crate::precond::auxiliary::{Auxiliary, Options, Problem};
+
+/// Past this contrast in α, smoothers without overlap suffer in 3D.
+const HARMFUL_CONTRAST: f64 = 100.0;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct DgReport {
+    /// The c₀ in use.
+    pub penalty: f64,
+    /// Any larger c₀ is proved safe on this mesh.
+    pub penalty_bound: f64,
+    /// The paper's δ(α, |β|).
+    pub delta: Option<f64>,
+    pub reaction_dominated_cells: usize,
+}
+
+impl Stage for Regimes {
+    fn memory_bytes(&self) -> usize {
+        (1 + self.ratios.len()) * size_of_val(&*self.reaction)
+    }
+}
+
+impl Study {
+    pub(super) fn discontinuous_space(
+        &self,
+        experiment: &Experiment,
+        dg: &Dg,
+        job: &Job,
+    ) -> Result<Arc<Space>> {
+        let method = dg.method(&experiment.parameter_values()?)?;
+        self.stage((key::conforming_space(experiment), method), job, || {
+            Space::discontinuous(
+                self.mesh(experiment, job)?,
+                &self.materials(experiment, job)?.pec,
+                method,
+                job,
+            )
+        })
+    }
+
+    pub fn regimes(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Regimes>> {
+        self.stage(key::materials(experiment), job, || {
+            let (mesh, materials) = (self.mesh(experiment, job)?, self.materials(experiment, job)?);
+            Ok(Regimes::new(&mesh, &materials.alpha, &materials.counterpart_beta()))
+        })
+    }
+
+    /// σ_f for each facet.
+    pub fn penalties(&self, experiment: &Experiment, job: &Job) -> Result<Vec<f64>> {
+        let space = self.space(experiment, job)?;
+        Ok(skeleton(&space)?.penalties(&space, &self.materials(experiment, job)?.alpha))
+    }
+
+    pub(super) fn report_dg(&self, experiment: &Experiment, report: &mut Report, job: &Job) -> Result<()> {
+        if experiment.dg.is_none() {
+            return Ok(());
+        }
+        let (space, regimes) = (self.space(experiment, job)?, self.regimes(experiment, job)?);
+        let skeleton = skeleton(&space)?;
+        report.dg = Some(DgReport {
+            penalty: skeleton.penalty,
+            penalty_bound: skeleton.bound,
+            delta: Some(regimes.delta().1).filter(|delta| delta.is_finite()),
+            reaction_dominated_cells: regimes.reaction_dominated_cells(),
+        });
+        if experiment.problem.resonances > 0 && is_q1(&space) {
+            report.warn(["discontinuous Q1 is not spectrally correct, so some resonances are spurious; \
+                          dg.space = \"serendipity\" and \"nedelec1\" have none"]);
+        }
+        Ok(())
+    }
+}
+
+impl Setup<'_> {
+    pub(super) fn auxiliary(&mut self) -> Result<Auxiliary> {
+        let Self { study, experiment, run, job, .. } = *self;
+        let (system, counterpart) = (study.system(experiment, job)?, study.counterpart(experiment, job)?);
+        let problem =
+            Problem { space: &system.space, alpha: &system.materials.alpha, beta: &counterpart.beta };
+        self.warnings.extend(weakness(problem, run.auxiliary_options()));
+        Auxiliary::new(problem, &counterpart.a, run.auxiliary_options(), job)
+    }
+}
+
+impl Field {
+    /// For each facet, the root mean square of the tangential jump.
+    pub fn jumps(&self) -> Result<Vec<f64>> {
+        let skeleton = skeleton(&self.space)?;
+        Ok(match &self.values {
+            Vector::Real(x) => skeleton.jumps(&self.space, x),
+            Vector::Complex(x) => skeleton.jumps(&self.space, x),
+        })
+    }
+}
+
+fn skeleton(space: &Space) -> Result<&Skeleton> {
+    space
+        .skeleton()
+        .ok_or_else(|| Error::input("conforming elements have no jumps and no penalty; switch to DG"))
+}
+
+fn is_q1(space: &Space) -> bool {
+    space.local_space() == LocalSpace::Full && !space.mesh().cell_type.is_simplex()
+}
+
+/// Why an `auxiliary` run's κ is not bounded on this problem, if it is known not to be.
+fn weakness(Problem { space, alpha, .. }: Problem, options: Options) -> Option<String> {
+    let overlaps = !matches!(options.smoother, Smoother::Jacobi | Smoother::Block);
+    let is_smaller =
+        options.auxiliary_space == AuxiliarySpace::Nedelec1 && space.local_space() != LocalSpace::Nedelec1;
+    let (least, largest) = alpha.iter().fold((f64::INFINITY, 0.0f64), |(a, b), &x| (a.min(x), b.max(x)));
+    if is_smaller && is_q1(space) {
+        Some("Nédélec's auxiliary space misses Q1's spurious modes, so κ grows as the mesh is refined".into())
+    } else if is_smaller && !overlaps && space.local_space() != LocalSpace::Abf {
+        Some("with Nédélec's auxiliary space, κ grows like 1/h² unless the smoother's patches overlap".into())
+    } else if !overlaps && space.mesh().dimension() == 3 && largest > HARMFUL_CONTRAST * least {
+        let contrast = text::number(largest / least);
+        Some(format!(
+            "in 3D, κ can grow with the contrast in alpha, here {contrast}; smoother = \"edge\" bounds it"
+        ))
+    } else {
+        None
+    }
+}
