@@ -2,10 +2,16 @@
 
 /// Cells in a mesh, after refinement.
 pub const MAX_CELLS: usize = 20_000_000;
+/// Nodes in a mesh file; also its elements of all dimensions, and the members of all its groups.
+pub const MAX_MESH_ITEMS: usize = 60_000_000;
 /// Bytes in a mesh file.
 pub const MAX_FILE_BYTES: u64 = 2 << 30;
 /// Bytes that a compressed mesh file may expand to.
 pub const MAX_DECOMPRESSED_BYTES: u64 = 2 << 30;
+/// Bytes that any compressed mesh file may expand to, however small it is.
+pub const FREE_DECOMPRESSED_BYTES: u64 = 64 << 20;
+/// Further bytes that each byte of a compressed mesh file may expand to. Real meshes stay under 30.
+pub const MAX_COMPRESSION_RATIO: u64 = 200;
 /// Bytes in an experiment file, pinned results included.
 pub const MAX_EXPERIMENT_BYTES: u64 = 16 << 20;
 /// Levels of nesting in a formula, and of parameters defined by other parameters.

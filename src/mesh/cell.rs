@@ -36,6 +36,17 @@ pub struct ReferenceFacet {
     pub edges: &'static [usize],
 }
 
+impl ReferenceFacet {
+    /// The outward normal in a cell with corners `p`, as long as the facet is large.
+    pub fn normal(&self, p: &[Point]) -> Point {
+        match *self.vertices {
+            [a, b, c, d] => (p[c] - p[a]).cross(&(p[d] - p[b])) / 2.0,
+            [a, b, c] => (p[b] - p[a]).cross(&(p[c] - p[a])) / 2.0,
+            _ => (p[self.vertices[1]] - p[self.vertices[0]]).cross(&Point::z()),
+        }
+    }
+}
+
 const fn facet(vertices: &'static [usize], edges: &'static [usize]) -> ReferenceFacet {
     ReferenceFacet { vertices, edges }
 }
@@ -155,8 +166,7 @@ impl CellType {
             // The flux of x - p₀ through a bilinear facet is its vector area times its mean corner.
             Self::Hexahedron => {
                 let flux = |facet: &ReferenceFacet| {
-                    let [a, b, c, d] = [0, 1, 2, 3].map(|i| p[facet.vertices[i]] - p[0]);
-                    (c - a).cross(&(d - b)).dot(&(a + b + c + d)) / 8.0
+                    facet.normal(p).dot(&facet.vertices.iter().map(|&i| p[i] - p[0]).sum::<Point>()) / 4.0
                 };
                 HEXAHEDRON.facets.iter().map(flux).sum::<f64>() / 3.0
             }

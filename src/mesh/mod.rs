@@ -3,8 +3,10 @@
 //! Every cell is positively oriented, and every vertex belongs to a cell. An edge runs from its lower vertex
 //! to its higher one. A facet is a face in 3D; in 2D it is an edge, and has that edge's number.
 
+mod builder;
 mod cell;
 mod defect;
+mod formats;
 mod generate;
 mod groups;
 mod read;
@@ -18,7 +20,7 @@ pub use cell::{CellType, Few, ReferenceCell, ReferenceFacet};
 pub use defect::{Defect, DefectKind};
 pub use generate::generate;
 pub use groups::{Group, Key, Label};
-pub use read::{BUILTIN_NAMES, ReadOptions, builtin, from_bytes, inspect, read};
+pub use read::{BUILTIN_NAMES, EXTENSIONS, ReadOptions, builtin, from_bytes, inspect, read};
 pub use refine::{ensure_refinable, refine};
 pub use topology::Adjacency;
 
@@ -238,9 +240,9 @@ fn row(table: &[u32], width: usize, index: usize) -> &[u32] {
     &table[index * width..][..width]
 }
 
-fn bounds(points: &[Point]) -> [Point; 2] {
+fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> [Point; 2] {
     let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
-    points.iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
+    points.into_iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
 }
 
 /// Refuses a mesh of so many cells if it passes the limit, or the memory.

@@ -3,7 +3,7 @@
 //! Each edge or facet is found from its lowest vertex, among the few cells round that vertex. This takes
 //! linear time, needs no hashing, and numbers both in the order of the vertices.
 
-use super::{CellType, NO_CELL};
+use super::{CellType, Mesh, NO_CELL};
 use crate::control::{Job, Result};
 
 /// Vertices between two looks at the job.
@@ -81,6 +81,33 @@ impl Topology {
         let ((edges, cell_edges), (facet_cells, cell_facets)) = (edges?, facets?);
         Ok(Self { edges, cell_edges, facet_cells, cell_facets })
     }
+}
+
+impl Mesh {
+    /// The facet with these vertices round its rim.
+    pub(super) fn find_facet(&self, rim: &[u32]) -> Option<usize> {
+        let key = rim_key(rim);
+        let (mut low, mut high) = (0, self.facet_count());
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.facet_key(middle) < key { (middle + 1, high) } else { (low, middle) };
+        }
+        let has_rim = |found: &[u32]| found.len() == rim.len() && found.iter().all(|v| rim.contains(v));
+        (low < self.facet_count() && has_rim(&self.facet_vertices(low))).then_some(low)
+    }
+
+    /// What the facets are sorted by.
+    pub(super) fn facet_key(&self, facet: usize) -> [u32; 3] {
+        rim_key(&self.facet_vertices(facet))
+    }
+}
+
+/// The lowest vertex of a rim, then its lower and its higher neighbour.
+fn rim_key(rim: &[u32]) -> [u32; 3] {
+    let lowest = (0..rim.len()).min_by_key(|&i| rim[i]).unwrap_or(0);
+    let previous = rim[lowest.checked_sub(1).unwrap_or(rim.len() - 1)];
+    let next = *rim.get(lowest + 1).unwrap_or(&rim[0]);
+    [rim[lowest], previous.min(next), previous.max(next)]
 }
 
 /// For each corner, its edges as (edge, other corner).

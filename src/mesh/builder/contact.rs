@@ -1,0 +1,158 @@
+//! Finds parts that were meshed one by one: they touch or overlap, but share no facets.
+//!
+//! Such a contact is a boundary to the solver, so it would act as a wall. It is found by asking, of a point
+//! just outside each boundary facet, whether some cell holds it. That also finds hanging nodes and cracks.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::coincident;
+use crate::control::text::{count, counted};
+use crate::control::{Job, Result};
+use crate::mesh::{DefectKind, Mesh, NO_CELL, Point, bounds};
+
+/// How far a probe lies outside its facet, as a share of the way from the cell's centroid to that facet.
+const STEP: f64 = 1e-4;
+/// Probes in a leaf of the tree.
+const LEAF: usize = 8;
+
+pub fn check(mesh: &mut Mesh, job: &Job) -> Result<()> {
+    let has_twin = twins(mesh, job)?;
+    let is_matched =
+        |&facet: &usize| mesh.facet_vertices(facet).iter().all(|&vertex| has_twin[vertex as usize]);
+    let covered = covered_facets(mesh, mesh.boundary_facets().filter(|facet| !is_matched(facet)), job)?;
+    let contacts: Vec<Point> =
+        covered.into_iter().map(|facet| mesh.mean(&mesh.facet_vertices(facet))).collect();
+    let twins: Vec<Point> =
+        mesh.points.iter().zip(has_twin).filter(|pair| pair.1).map(|pair| *pair.0).collect();
+    let parts = parts(mesh);
+    let split = match parts.len() {
+        1 => String::new(),
+        n => format!("the mesh is in {} disconnected parts, and ", count(n)),
+    };
+
+    if twins.is_empty() && contacts.is_empty() && parts.len() > 1 {
+        mesh.report(DefectKind::UnfusedParts, parts[1..].to_vec(), |n, place| {
+            format!(
+                "the mesh is in {} disconnected parts, which share no facet; one is at {place}",
+                count(n + 1)
+            )
+        });
+    }
+    mesh.report(DefectKind::CoincidentNodes, twins, |n, place| {
+        format!(
+            "{split}{} nodes are coincident, the first at {place}; the contact acts as a wall unless they are \
+             merged (mesh.merge_nodes = true)",
+            count(n)
+        )
+    });
+    mesh.report(DefectKind::UnfusedParts, contacts, |n, place| {
+        format!(
+            "{split}unfused cells touch or overlap at {}, the first at {place}; the contact acts as a wall, so \
+             fragment or glue the parts and mesh again",
+            counted(n, "boundary facet", "boundary facets")
+        )
+    });
+    Ok(())
+}
+
+/// Marks the boundary vertices that coincide with another.
+fn twins(mesh: &Mesh, job: &Job) -> Result<Vec<bool>> {
+    let mut on_boundary = vec![false; mesh.vertex_count()];
+    mesh.boundary_facets()
+        .flat_map(|facet| mesh.facet_vertices(facet))
+        .for_each(|v| on_boundary[v as usize] = true);
+    let first =
+        coincident::representatives(&mesh.points, mesh.cell_type, &mesh.cells, |v| on_boundary[v], job)?;
+    let mut has_twin = vec![false; mesh.vertex_count()];
+    for (vertex, first) in first.into_iter().enumerate().filter(|&(vertex, first)| first as usize != vertex) {
+        (has_twin[vertex], has_twin[first as usize]) = (true, true);
+    }
+    Ok(has_twin)
+}
+
+/// A point in each set of cells that are joined through facets, the largest set first.
+fn parts(mesh: &Mesh) -> Vec<Point> {
+    let mut seen = vec![false; mesh.cell_count()];
+    let (mut parts, mut stack) = (Vec::new(), Vec::new());
+    for seed in 0..mesh.cell_count() {
+        if std::mem::replace(&mut seen[seed], true) {
+            continue;
+        }
+        let mut size = 0usize;
+        stack.push(seed);
+        while let Some(cell) = stack.pop() {
+            size += 1;
+            for other in mesh.facets_of(cell).iter().flat_map(|&facet| mesh.facet_cells[facet as usize]) {
+                if other != NO_CELL && !std::mem::replace(&mut seen[other as usize], true) {
+                    stack.push(other as usize);
+                }
+            }
+        }
+        parts.push((size, seed));
+    }
+    parts.sort_by_key(|&(size, _)| std::cmp::Reverse(size));
+    parts.into_iter().map(|(_, seed)| mesh.centroid(seed)).collect()
+}
+
+/// Those of the boundary `facets` that have a cell on their outer side.
+fn covered_facets(mesh: &Mesh, facets: impl Iterator<Item = usize>, job: &Job) -> Result<Vec<usize>> {
+    let probe = |facet: usize| {
+        let centre = mesh.mean(&mesh.facet_vertices(facet));
+        (centre + STEP * (centre - mesh.centroid(mesh.facet_cells[facet][0] as usize)), facet)
+    };
+    let tree = Tree::new(&mut facets.map(probe).collect::<Vec<_>>());
+    let covered: Vec<AtomicBool> = (0..mesh.facet_count()).map(|_| AtomicBool::new(false)).collect();
+    (0..mesh.cell_count()).into_par_iter().try_for_each(|cell| {
+        let corners = &*mesh.corners(cell);
+        tree.visit(&bounds(corners), &mut |&(point, facet)| {
+            if mesh.facet_cells[facet][0] as usize != cell && holds(mesh, corners, &point) {
+                covered[facet].store(true, Ordering::Relaxed);
+            }
+        });
+        job.check()
+    })?;
+    Ok((0..mesh.facet_count()).filter(|&facet| covered[facet].load(Ordering::Relaxed)).collect())
+}
+
+/// Whether `point` is behind every facet of a cell; behind all its corners, if the facet is warped.
+fn holds(mesh: &Mesh, corners: &[Point], point: &Point) -> bool {
+    mesh.cell_type.reference().facets.iter().all(|facet| {
+        let normal = facet.normal(corners);
+        facet.vertices.iter().all(|&corner| (point - corners[corner]).dot(&normal) <= 0.0)
+    })
+}
+
+/// A point just outside a facet, and that facet.
+type Probe = (Point, usize);
+
+/// A tree of bounding boxes over probes.
+struct Tree {
+    bounds: [Point; 2],
+    children: Vec<Tree>,
+    probes: Vec<Probe>,
+}
+
+impl Tree {
+    fn new(probes: &mut [Probe]) -> Self {
+        let bounds = bounds(probes.iter().map(|probe| &probe.0));
+        if probes.len() <= LEAF {
+            return Self { bounds, children: Vec::new(), probes: probes.to_vec() };
+        }
+        let (axis, middle) = ((bounds[1] - bounds[0]).imax(), probes.len() / 2);
+        probes.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let (low, high) = probes.split_at_mut(middle);
+        Self { bounds, children: vec![Self::new(low), Self::new(high)], probes: Vec::new() }
+    }
+
+    /// Visits the probes in a box.
+    fn visit(&self, within: &[Point; 2], visitor: &mut impl FnMut(&Probe)) {
+        let meets =
+            |low: &Point, high: &Point| (0..3).all(|i| low[i] <= within[1][i] && within[0][i] <= high[i]);
+        if meets(&self.bounds[0], &self.bounds[1]) {
+            self.probes.iter().filter(|probe| meets(&probe.0, &probe.0)).for_each(&mut *visitor);
+            self.children.iter().for_each(|child| child.visit(within, visitor));
+        }
+    }
+}
