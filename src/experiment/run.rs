@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{AuxiliarySpace, Inner, Smoother, hmatrix, is_default, require};
 use crate::control::limits::MAX_ITERATIONS;
 use crate::control::{Result, text};
+pub use crate::precond::hx::{Cycle, Part};
 
 /// The keys that are absent have their defaults.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -125,21 +126,6 @@ pub enum Krylov {
     Cg,
     Minres,
     Gmres,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Part {
-    Smoother,
-    Gradient,
-    Vector,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Cycle {
-    Additive,
-    Multiplicative,
 }
 
 impl Default for Run {

@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use super::{Csr, sparse};
 
 const MIN_ROWS_PER_TASK: usize = 256;
-const TASKS_PER_THREAD: usize = 4;
 
 /// One row in the making. Entries may come in any order, and repeated ones add up.
 pub struct Accumulator {
@@ -48,27 +47,59 @@ impl Accumulator {
             self.present[j as usize] = false;
             std::mem::take(&mut self.sums[j as usize])
         }));
-        rows.ends.push(rows.columns.len() as u32);
     }
 }
 
+/// Consecutive rows in the making.
 #[derive(Default)]
-struct Rows {
+pub struct Rows {
     ends: Vec<u32>,
     columns: Vec<u32>,
     values: Vec<f64>,
 }
 
+impl Rows {
+    /// Appends an entry to the last row, to the right of those that it has.
+    #[inline]
+    pub fn push(&mut self, column: u32, value: f64) {
+        self.columns.push(column);
+        self.values.push(value);
+    }
+}
+
 /// The matrix whose row i is what `fill(i, ..)` adds up.
-pub fn from_rows((height, width): (usize, usize), fill: impl Fn(usize, &mut Accumulator) + Sync) -> Csr<f64> {
-    let threads = rayon::current_num_threads();
-    let tasks =
-        if threads == 1 { 1 } else { (height / MIN_ROWS_PER_TASK).clamp(1, TASKS_PER_THREAD * threads) };
+pub fn from_rows(shape: (usize, usize), fill: impl Fn(usize, &mut Accumulator) + Sync) -> Csr<f64> {
+    let row = |i, accumulator: &mut Accumulator, rows: &mut Rows| {
+        fill(i, accumulator);
+        accumulator.move_into(rows);
+    };
+    build(shape, 0, || Accumulator::new(shape.1), row)
+}
+
+/// The matrix whose row i is what `fill(i, ..)` pushes, with about so many `entries` in all.
+pub fn from_sorted_rows(
+    shape: (usize, usize),
+    entries: usize,
+    fill: impl Fn(usize, &mut Rows) + Sync,
+) -> Csr<f64> {
+    build(shape, entries, || (), |i, (), rows| fill(i, rows))
+}
+
+fn build<S>(
+    (height, width): (usize, usize),
+    entries: usize,
+    scratch: impl Fn() -> S + Sync,
+    fill: impl Fn(usize, &mut S, &mut Rows) + Sync,
+) -> Csr<f64> {
+    let tasks = (height / MIN_ROWS_PER_TASK).clamp(1, rayon::current_num_threads());
     let part = |task: usize| {
-        let (mut rows, mut accumulator) = (Rows::default(), Accumulator::new(width));
+        // The first part has room for the others.
+        let capacity = if task == 0 { entries } else { entries / tasks };
+        let (columns, values) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
+        let (mut rows, mut scratch) = (Rows { ends: Vec::new(), columns, values }, scratch());
         for i in height * task / tasks..height * (task + 1) / tasks {
-            fill(i, &mut accumulator);
-            accumulator.move_into(&mut rows);
+            fill(i, &mut scratch, &mut rows);
+            rows.ends.push(rows.columns.len() as u32);
         }
         rows
     };

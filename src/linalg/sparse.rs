@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-pub use super::product::{from_rows, galerkin, matrix_product};
+pub use super::product::{from_rows, from_sorted_rows, galerkin, matrix_product};
 use super::{Operator, Scalar};
 
 /// Compressed rows with sorted columns. A symmetric matrix stores both triangles.

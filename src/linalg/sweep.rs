@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use super::lanes::{self, Lanes};
-use super::{Csr, sparse};
+use super::{Csr, Operator, sparse, vector};
 
 /// With fewer entries, a second thread costs more than it gains.
 const MIN_ENTRIES_TO_SPLIT: usize = 40_000;
@@ -33,7 +33,7 @@ struct Block {
 struct Row {
     index: u32,
     length: u32,
-    inverse_diagonal: f64,
+    diagonal: f64,
 }
 
 impl Sweeps {
@@ -43,14 +43,6 @@ impl Sweeps {
         let mut stages = vec![0; a.rows()];
         mark_separators(a, 0..a.rows(), cuts, &mut stages);
         Self(Block::new(a, 0..a.rows(), cuts, &stages))
-    }
-
-    pub fn size(&self) -> usize {
-        self.0.size
-    }
-
-    pub fn memory_bytes(&self) -> usize {
-        self.0.memory_bytes()
     }
 
     /// One forward sweep from x = 0, and r = b − Ax. Rows that are left out are not written.
@@ -63,9 +55,33 @@ impl Sweeps {
         self.0.backward(b, x);
     }
 
+    /// y = Ax, in the rows that are not left out.
+    pub fn multiply<const N: usize>(&self, x: &[Lanes<N>], y: &mut [Lanes<N>]) {
+        self.0.multiply(x, y);
+    }
+
     /// r = b − Ax
     pub fn residual<const N: usize>(&self, b: &[Lanes<N>], x: &[Lanes<N>], r: &mut [Lanes<N>]) {
-        self.0.residual(b, x, r);
+        self.multiply(x, r);
+        vector::update(r.as_flattened_mut(), b.as_flattened(), |ax, b| b - ax);
+    }
+}
+
+/// The product with A, for half the memory traffic. No row may have been left out.
+impl Operator<f64> for Sweeps {
+    fn size(&self) -> usize {
+        self.0.size
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        let n = self.size().max(1);
+        for (x, y) in x.chunks(n).zip(y.chunks_mut(n)) {
+            self.multiply(lanes::single(x), lanes::single_mut(y));
+        }
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.0.memory_bytes()
     }
 }
 
@@ -125,7 +141,7 @@ impl Block {
         }
         if diagonal > 0.0 {
             let length = (self.columns.len() - start) as u32;
-            self.rows.push(Row { index: (i - offset) as u32, length, inverse_diagonal: diagonal.recip() });
+            self.rows.push(Row { index: (i - offset) as u32, length, diagonal });
         } else {
             self.columns.truncate(start);
             self.values.truncate(start);
@@ -147,7 +163,7 @@ impl Block {
         for row in &self.rows {
             let (i, length) = (row.index as usize, row.length as usize);
             let entries = (take_front(&mut columns, length), take_front(&mut values, length));
-            let value = subtract_row(b[i], entries, x).map(|sum| sum * row.inverse_diagonal);
+            let value = subtract_row(b[i], entries, x).map(|sum| sum * row.diagonal.recip());
             (x[i], r[i]) = (value, [0.0; N]);
             subtract_column(r, entries, value);
         }
@@ -160,7 +176,7 @@ impl Block {
             let entries = (take_back(&mut columns, length), take_back(&mut values, length));
             let mut sum = subtract_row([0.0; N], entries, x);
             lanes::add(&mut sum, 1.0, b[i]);
-            let value = sum.map(|sum| sum * row.inverse_diagonal);
+            let value = sum.map(|sum| sum * row.diagonal.recip());
             x[i] = value;
             subtract_column(b, entries, value);
         }
@@ -170,20 +186,21 @@ impl Block {
         }
     }
 
-    fn residual<const N: usize>(&self, b: &[Lanes<N>], x: &[Lanes<N>], r: &mut [Lanes<N>]) {
+    fn multiply<const N: usize>(&self, x: &[Lanes<N>], y: &mut [Lanes<N>]) {
         if let Some([first, second]) = self.halves.as_deref() {
-            let at = first.size;
-            let (b, x, r) = (b.split_at(at), x.split_at(at), r.split_at_mut(at));
-            rayon::join(|| first.residual(b.0, x.0, r.0), || second.residual(b.1, x.1, r.1));
+            let (x, y) = (x.split_at(first.size), y.split_at_mut(first.size));
+            rayon::join(|| first.multiply(x.0, y.0), || second.multiply(x.1, y.1));
         }
-        let (mut columns, mut values) = (&self.columns[..], &self.values[..]);
+        let (mut columns, mut values, y) = (&self.columns[..], &self.values[..], &mut y[..x.len()]);
         for row in &self.rows {
             let (i, length) = (row.index as usize, row.length as usize);
-            let entries = (take_front(&mut columns, length), take_front(&mut values, length));
-            let mut sum = subtract_row(b[i], entries, x);
-            lanes::add(&mut sum, -row.inverse_diagonal.recip(), x[i]);
-            r[i] = sum;
-            subtract_column(r, entries, x[i]);
+            let own = x[i];
+            let mut sum = own.map(|x| x * row.diagonal);
+            for (&j, &a) in take_front(&mut columns, length).iter().zip(take_front(&mut values, length)) {
+                lanes::add(&mut sum, a, x[j as usize]);
+                lanes::add(&mut y[j as usize], a, own);
+            }
+            y[i] = sum;
         }
     }
 }

@@ -8,6 +8,7 @@ mod cache;
 mod compute;
 mod dg;
 mod fields;
+mod hx;
 pub mod key;
 mod layout;
 mod load;

@@ -9,13 +9,14 @@ use crate::experiment::{Experiment, Preconditioner, Run};
 use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::{Complexified, Csr, Operator, Scalar, c64};
 use crate::material::Character;
-use crate::precond::{GaussSeidel, Identity, Jacobi};
+use crate::precond::{GaussSeidel, Identity, Jacobi, hx};
 
 /// A preconditioner, ready to apply.
 pub struct Prepared {
     pub operator: AnyOperator,
     /// Everything between the assembled A and the first iteration.
     pub seconds: f64,
+    pub cycle: Option<hx::Cycle>,
     pub warnings: Vec<String>,
 }
 
@@ -57,6 +58,8 @@ pub struct Setup<'a> {
     pub experiment: &'a Experiment,
     pub run: &'a Run,
     pub job: &'a Job,
+    /// The cycle that Hiptmair–Xu took.
+    pub cycle: Option<hx::Cycle>,
     /// What the user should know of the set-up.
     pub warnings: Vec<String>,
 }
@@ -100,9 +103,14 @@ impl Study {
         self.stage((key::preconditioner(experiment, run), target), job, || {
             job.step(&format!("setting up {}", run.label()), 0.0)?;
             let start = Instant::now();
-            let mut setup = Setup { study: self, experiment, run, job, warnings: Vec::new() };
+            let mut setup = Setup { study: self, experiment, run, job, cycle: None, warnings: Vec::new() };
             let operator = build(&mut setup)?;
-            Ok(Prepared { operator, seconds: start.elapsed().as_secs_f64(), warnings: setup.warnings })
+            Ok(Prepared {
+                operator,
+                seconds: start.elapsed().as_secs_f64(),
+                cycle: setup.cycle,
+                warnings: setup.warnings,
+            })
         })
     }
 }
@@ -116,7 +124,8 @@ impl Setup<'_> {
             Preconditioner::Jacobi => Arc::new(Jacobi::new(a)),
             Preconditioner::GaussSeidel => Arc::new(GaussSeidel::new(Arc::clone(a))),
 
-            Preconditioner::Hx | Preconditioner::HxExact => return Err(Error::input("no hx")),
+            Preconditioner::Hx => self.hiptmair_xu(hx::Inner::Multigrid)?,
+            Preconditioner::HxExact => self.hiptmair_xu(hx::Inner::Exact)?,
 
             Preconditioner::Auxiliary => Arc::new(self.auxiliary()?),
 

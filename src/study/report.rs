@@ -5,7 +5,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
-use crate::experiment::{FORMAT, Preconditioner, Run};
+use crate::experiment::{Cycle, FORMAT, Preconditioner, Run};
 use crate::linalg::Scalar;
 use crate::linalg::krylov::{Extremes, Method, Step};
 use crate::mesh::Mesh;
@@ -59,6 +59,8 @@ pub struct RunReport {
     pub name: String,
     pub preconditioner: Preconditioner,
     pub krylov: Option<Method>,
+    /// The cycle that `hx` or `hx-exact` took.
+    pub cycle: Option<Cycle>,
     pub tolerance: f64,
     /// Whether the recomputed residual meets the tolerance.
     pub converged: bool,

@@ -43,6 +43,7 @@ impl Study {
             let prepared = self.preconditioner(experiment, run, job)?;
             let mut report = RunReport {
                 krylov: Some(method(&system, run)),
+                cycle: prepared.cycle,
                 history: vec![1.0],
                 memory_bytes: prepared.memory_bytes(),
                 stored_entries: prepared.operator.stored_entries(),
@@ -80,8 +81,13 @@ impl Study {
             max_iterations: run.max_iterations,
         };
         match (&system.equations, operator.real()) {
-            (Equations::Real(linear), Some(real)) => linear.solve(&*real, &settings, job, observer),
-            (Equations::Complex(linear), _) => linear.solve(&*operator.complex(), &settings, job, observer),
+            (Equations::Real(linear), Some(real)) => {
+                let copy = real.matrix().filter(|_| system.character == Character::Positive);
+                linear.solve(copy.unwrap_or(&*linear.a), &*real, &settings, job, observer)
+            }
+            (Equations::Complex(linear), _) => {
+                linear.solve(&*linear.a, &*operator.complex(), &settings, job, observer)
+            }
             (Equations::Real(_), None) => Err(Error::numerical("a real system has a complex preconditioner")),
         }
     }
@@ -111,13 +117,14 @@ pub(super) struct Outcome {
 impl<T: Scalar> Linear<T> {
     fn solve(
         &self,
+        a: &dyn Operator<T>,
         preconditioner: &dyn Operator<T>,
         settings: &Settings,
         job: &Job,
         observer: &mut Observer,
     ) -> Result<Outcome> {
         let Solution { x, stop, iterations, residual, history, extremes } =
-            krylov::solve(&*self.a, preconditioner, &self.b, settings, job, observer)?;
+            krylov::solve(a, preconditioner, &self.b, settings, job, observer)?;
         Ok(Outcome {
             energy: Energy::new(vector::bilinear(&self.b, &x)),
             x: Vector::new(&x),

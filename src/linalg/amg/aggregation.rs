@@ -11,7 +11,7 @@ use crate::linalg::{Csr, lanes, sparse};
 /// θ
 const STRENGTH: f64 = 0.25;
 /// ω. The spectrum of D⁻¹Ã lies below two.
-const DAMPING: f64 = 2.0 / 3.0;
+const DAMPING: f64 = 0.8;
 /// A row whose negative entries sum to less than this share of its diagonal is left to the smoother.
 const DOMINANCE: f64 = 0.2;
 const NONE: u32 = u32::MAX;

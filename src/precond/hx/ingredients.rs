@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::skeleton::Skeleton;
 use crate::control::{Error, Job, Result};
-use crate::fem::{Nodal, Space};
+use crate::fem::{Space, laplacians};
 use crate::linalg::Csr;
 use crate::mesh::Mesh;
 
@@ -29,9 +29,7 @@ impl Ingredients {
         let refusal = "Hiptmair–Xu needs conforming lowest-order edge elements; for DG use `auxiliary`";
         let (mesh, unknowns) = (&**space.mesh(), space.edges().ok_or_else(|| Error::input(refusal))?);
         job.step("assembling the nodal matrices", 0.0)?;
-        let nodal = Nodal::new(mesh, job)?;
-        let laplacian = nodal.matrix(mesh, alpha, beta, job)?;
-        let potential = nodal.matrix(mesh, beta, &vec![0.0; beta.len()], job)?;
+        let (laplacian, potential) = laplacians(mesh, alpha, beta, job)?;
         let ends = (0..space.size()).map(|unknown| mesh.edges[unknowns.edge(unknown)]).collect();
         let skeleton = Arc::new(Skeleton::new(ends, &mesh.points, mesh.dimension()));
         Ok(Self {

@@ -16,14 +16,25 @@ const DAMPING: f64 = 0.4;
 const WORK: usize = 30_000_000;
 /// Relaxed fields are dense. With more entries than this they are left as they are.
 const ENTRIES: usize = 4_000_000;
+/// Fewer steps than this leave κ in the hundreds.
+const ENOUGH_STEPS: usize = 20;
+
+fn affordable_steps(fields: &Csr<f64>) -> usize {
+    let entries = (fields.rows() * fields.cols()).max(1);
+    if entries > ENTRIES { 0 } else { STEPS.min(WORK / entries) }
+}
+
+/// Whether the fields can be relaxed far enough for the additive cycle.
+pub fn can_relax(fields: &Csr<f64>) -> bool {
+    affordable_steps(fields) >= ENOUGH_STEPS
+}
 
 /// The rows of `fields`, relaxed as far as is affordable with `b`, which does not yet hold them.
-pub fn relaxed(a: &Csr<f64>, b: &HiptmairXu, fields: &Csr<f64>, job: &Job) -> Result<Option<Csr<f64>>> {
-    let entries = fields.rows() * a.rows();
-    if entries > ENTRIES {
-        return Ok(None);
+pub fn relaxed(a: &Csr<f64>, b: &HiptmairXu, fields: &Csr<f64>, job: &Job) -> Result<Csr<f64>> {
+    let steps = affordable_steps(fields);
+    if steps == 0 {
+        return Ok(fields.clone());
     }
-    let steps = STEPS.min(WORK / entries.max(1));
     let relax = |field: usize| {
         let mut z = vec![0.0; a.rows()];
         sparse::entries(fields, field).for_each(|(j, value)| z[j] = value);
@@ -39,6 +50,7 @@ pub fn relaxed(a: &Csr<f64>, b: &HiptmairXu, fields: &Csr<f64>, job: &Job) -> Re
     };
     job.step("relaxing the loop fields", 0.0)?;
     let rows: Vec<Vec<f64>> = (0..fields.rows()).into_par_iter().map(relax).collect::<Result<_>>()?;
-    let columns: Vec<u32> = (0..a.rows() as u32).collect();
-    Ok(Some(sparse::from_rows(fields.shape(), |field, row| row.add_row(1.0, (&columns, &rows[field])))))
+    Ok(sparse::from_sorted_rows(fields.shape(), rows.len() * a.rows(), |field, row| {
+        (0..).zip(&rows[field]).for_each(|(j, &value)| row.push(j, value));
+    }))
 }

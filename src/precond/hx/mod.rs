@@ -96,6 +96,13 @@ impl Operator<f64> for HiptmairXu {
         }
     }
 
+    fn matrix(&self) -> Option<&dyn Operator<f64>> {
+        match &self.smoother {
+            Smoother::GaussSeidel { matrix, .. } => Some(matrix),
+            Smoother::Jacobi(_) => None,
+        }
+    }
+
     fn memory_bytes(&self) -> usize {
         let smoother = match &self.smoother {
             Smoother::Jacobi(jacobi) => jacobi.as_ref().map_or(0, Jacobi::memory_bytes),

@@ -24,13 +24,13 @@ pub fn significant(diagonal: &[f64], scale: &[f64]) -> Vec<bool> {
 /// The `kept` rows and columns of `a`, with `shift` times the diagonal added. The other rows are empty.
 pub fn restricted(a: &Csr<f64>, kept: &[bool], shift: f64) -> Csr<f64> {
     let diagonal = sparse::diagonal(a);
-    sparse::from_rows(a.shape(), |i, row| {
+    sparse::from_sorted_rows(a.shape(), a.nnz(), |i, row| {
         if kept[i] {
             for (j, value) in sparse::entries(a, i) {
                 if j == i {
-                    row.add(j as u32, value.abs() * (1.0 + shift));
+                    row.push(j as u32, value.abs() * (1.0 + shift));
                 } else if kept[j] && value.abs() > ZERO * diagonal[i].min(diagonal[j]) {
-                    row.add(j as u32, value);
+                    row.push(j as u32, value);
                 }
             }
         }

@@ -30,7 +30,7 @@ impl HiptmairXu {
         }
         let loops = loops.filter(|fields| fields.rows() > 0);
         let cycle = options.cycle.unwrap_or(match options.inner {
-            Inner::Exact => Cycle::Additive,
+            Inner::Exact if loops.is_none_or(loops::can_relax) => Cycle::Additive,
             _ if loops.is_some() || ingredients.stretched > STRETCHED_SHARE => Cycle::Multiplicative,
             _ => Cycle::Hybrid,
         });
@@ -43,8 +43,8 @@ impl HiptmairXu {
         let (corrections, smoother) = rayon::join(|| setup.corrections(cycle), || setup.smoother(cycle));
         let mut hx = Self { size: a.rows(), cycle, smoother, corrections: corrections? };
         if let Some(fields) = loops {
-            let relaxed = if cycle == Cycle::Additive { loops::relaxed(a, &hx, fields, job)? } else { None };
-            let restriction = relaxed.unwrap_or_else(|| fields.clone());
+            let restriction =
+                if cycle == Cycle::Additive { loops::relaxed(a, &hx, fields, job)? } else { fields.clone() };
             let cure = setup.galerkin(sparse::transpose(&restriction), restriction, Inner::Exact)?;
             // The hybrid correction may overshoot, so it must stay in the middle for B to be positive.
             let place = if cycle == Cycle::Hybrid { 0 } else { hx.corrections.len() };
@@ -122,7 +122,7 @@ impl Setup<'_> {
             let product = sparse::galerkin(self.a, &g, &sparse::transpose(&g));
             return safeguards::restricted(&product, &kept.collect::<Vec<_>>(), 0.0);
         }
-        let scale = skeleton.vertex_sums(|edge| self.diagonal[edge]);
+        let scale = skeleton.vertex_sums(&self.diagonal);
         let mut kept = safeguards::significant(&sparse::diagonal(potential), &scale);
         kept.iter_mut().zip(on_wall).for_each(|(kept, &on_wall)| *kept &= !on_wall);
         let mut matrix = safeguards::restricted(potential, &kept, ASSEMBLED_SHIFT);

@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use crate::linalg::lanes::{self, Lanes};
 use crate::linalg::{Csr, sparse};
-use crate::mesh::{Adjacency, Point};
+use crate::mesh::Point;
+
+const MIN_EDGES_PER_THREAD: usize = 4096;
 
 /// The free edges, in the order of the unknowns, among all the vertices.
 pub struct Skeleton {
@@ -14,18 +16,15 @@ pub struct Skeleton {
     /// Half of each vertex's position.
     halves: Vec<Lanes<3>>,
     dimension: usize,
-    /// The edges at each vertex.
-    edges: Adjacency,
 }
 
 /// A nodal function and a nodal vector field.
 pub type Nodal = (Vec<Lanes<1>>, Vec<Lanes<3>>);
 
 impl Skeleton {
-    /// Each edge runs from its lower vertex to its higher.
+    /// Each edge runs from its lower vertex to its higher, and the edges are sorted.
     pub fn new(ends: Vec<[u32; 2]>, points: &[Point], dimension: usize) -> Self {
-        let edges = Adjacency::invert(ends.as_flattened(), 2, points.len());
-        Self { ends, halves: points.iter().map(|point| (0.5 * point).into()).collect(), dimension, edges }
+        Self { ends, halves: points.iter().map(|point| (0.5 * point).into()).collect(), dimension }
     }
 
     pub fn dimension(&self) -> usize {
@@ -33,7 +32,7 @@ impl Skeleton {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        2 * size_of_val(&*self.ends) + size_of_val(&*self.halves) + size_of::<u32>() * self.halves.len()
+        size_of_val(&*self.ends) + size_of_val(&*self.halves)
     }
 
     #[inline(always)]
@@ -44,22 +43,14 @@ impl Skeleton {
 
     /// (Gᵀr, Πᵀr)
     pub fn restrict(&self, r: &[f64]) -> Nodal {
-        let at_vertex = |v: usize| {
-            let (mut divergence, mut moment) = (0.0, [0.0; 3]);
-            for &e in self.edges.of(v) {
-                let (ends, r) = (self.ends[e as usize], r[e as usize]);
-                divergence += if ends[1] as usize == v { r } else { -r };
-                lanes::add(&mut moment, r, self.half_edge(ends));
-            }
-            ([divergence], moment)
-        };
-        let mut nodal = Nodal::default();
-        (0..self.halves.len())
-            .into_par_iter()
-            .with_min_len(1024)
-            .map(at_vertex)
-            .unzip_into_vecs(&mut nodal.0, &mut nodal.1);
-        nodal
+        let sums = self.gather(r, |ends, r| {
+            let [x, y, z] = self.half_edge(ends).map(|d| d * r);
+            [[x, y, z, -r], [x, y, z, r]]
+        });
+        rayon::join(
+            || sums.iter().map(|&[.., p]| [p]).collect(),
+            || sums.iter().map(|&[x, y, z, _]| [x, y, z]).collect(),
+        )
     }
 
     /// x += Gp + Πu
@@ -72,11 +63,37 @@ impl Skeleton {
     }
 
     /// For each vertex, the sum of `values` over its edges.
-    pub fn vertex_sums(&self, values: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
-        let mut sums = vec![0.0; self.halves.len()];
-        lanes::for_each(&mut sums, |v, sum| {
-            *sum = self.edges.of(v).iter().map(|&e| values(e as usize)).sum()
-        });
+    pub fn vertex_sums(&self, values: &[f64]) -> Vec<f64> {
+        self.gather(values, |_, value| [[value]; 2]).into_flattened()
+    }
+
+    /// Sums at the vertices what each edge `gives` to its two ends, from its entry of `values`.
+    fn gather<const N: usize>(
+        &self,
+        values: &[f64],
+        gives: impl Fn([u32; 2], f64) -> [Lanes<N>; 2] + Sync,
+    ) -> Vec<Lanes<N>> {
+        let share = self.ends.len().div_ceil(rayon::current_num_threads()).max(MIN_EDGES_PER_THREAD);
+        // The edges are sorted, so a thread's sums start at its first vertex.
+        let part = |(task, (ends, values)): (usize, (&[[u32; 2]], &[f64]))| {
+            let first = if task == 0 { 0 } else { ends[0][0] };
+            let last = ends.iter().map(|ends| ends[1]).fold(first, u32::max);
+            let mut sums = Vec::with_capacity(if task == 0 { self.halves.len() } else { 0 });
+            sums.resize((last - first) as usize + 1, [0.0; N]);
+            for (&[a, b], &value) in ends.iter().zip(values) {
+                let [to_a, to_b] = gives([a, b], value);
+                lanes::add(&mut sums[(a - first) as usize], 1.0, to_a);
+                lanes::add(&mut sums[(b - first) as usize], 1.0, to_b);
+            }
+            (first as usize, sums)
+        };
+        let parts = self.ends.par_chunks(share).zip(values.par_chunks(share)).enumerate().map(part);
+        let mut parts = parts.collect::<Vec<_>>().into_iter();
+        let (_, mut sums) = parts.next().unwrap_or_default();
+        sums.resize(self.halves.len(), [0.0; N]);
+        for (first, part) in parts {
+            sums[first..].iter_mut().zip(part).for_each(|(sum, part)| lanes::add(sum, 1.0, part));
+        }
         sums
     }
 
@@ -91,11 +108,11 @@ impl Skeleton {
     }
 
     fn matrix(&self, weights: impl Fn([u32; 2]) -> [f64; 2] + Sync) -> Csr<f64> {
-        sparse::from_rows((self.ends.len(), self.halves.len()), |e, row| {
-            let weights = weights(self.ends[e]);
-            if weights[0] != 0.0 {
-                row.add_row(1.0, (&self.ends[e], &weights));
-            }
+        sparse::from_sorted_rows((self.ends.len(), self.halves.len()), 2 * self.ends.len(), |e, row| {
+            let entries = self.ends[e].into_iter().zip(weights(self.ends[e]));
+            entries
+                .filter(|&(_, weight)| weight != 0.0)
+                .for_each(|(vertex, weight)| row.push(vertex, weight));
         })
     }
 }
