@@ -2,18 +2,29 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{exclusive, require, require_positive};
+use super::{Run, exclusive, is_default, require, require_positive};
 use crate::control::Result;
+use crate::hmatrix::{Admissibility, Clustering, Settings, Truncation};
+
+/// The accuracy where neither it nor a rank is given.
+const DEFAULT_ACCURACY: f64 = 1e-4;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct HMatrix {
     pub eta: f64,
     pub leaf: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub clustering: Clustering,
+    /// If absent, the paper's cubes for the inverse, and midpoints for the factor.
+    pub admissibility: Option<Admissibility>,
     /// Per block, relative. It excludes `rank`.
     pub accuracy: Option<f64>,
     pub rank: Option<usize>,
     pub probe: Option<Probe>,
+    /// Leaves the whole map out, for a mesh on which it is too large. The window computes the strips that are picked.
+    #[serde(skip_serializing_if = "is_default")]
+    pub on_demand: bool,
 }
 
 /// One block of the inverse: the unknowns in two boxes, each given by two corners.
@@ -26,13 +37,56 @@ pub struct Probe {
 
 impl Default for HMatrix {
     fn default() -> Self {
-        Self { eta: 2.0, leaf: 32, accuracy: None, rank: None, probe: None }
+        Self {
+            eta: 2.0,
+            leaf: 32,
+            clustering: Clustering::default(),
+            admissibility: None,
+            accuracy: None,
+            rank: None,
+            probe: None,
+            on_demand: false,
+        }
     }
 }
 
 impl HMatrix {
+    pub fn truncation(&self) -> Truncation {
+        self.rank.map_or(Truncation::Accuracy(self.accuracy.unwrap_or(DEFAULT_ACCURACY)), Truncation::Rank)
+    }
+
+    pub fn set_truncation(&mut self, truncation: Truncation) {
+        (self.rank, self.accuracy) = match truncation {
+            Truncation::Rank(rank) => (Some(rank), None),
+            Truncation::Accuracy(accuracy) => (None, Some(accuracy)),
+        };
+    }
+
+    pub fn inverse_settings(&self) -> Settings {
+        let Self { clustering, eta, leaf, .. } = *self;
+        Settings { clustering, admissibility: self.admissibility.unwrap_or_default(), eta, leaf }
+    }
+
+    pub fn factor_settings(&self) -> Settings {
+        let admissibility = self.admissibility.unwrap_or(Admissibility::Midpoints);
+        Settings { clustering: Clustering::NestedDissection, admissibility, ..self.inverse_settings() }
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
+        let mut corners = self.probe.iter().flat_map(|probe| probe.rows.iter().chain(&probe.columns));
+        let is_point = corners.all(|corner| (2..=3).contains(&corner.len()));
+        require(is_point, "hmatrix.probe", "two boxes, each given by two corners with 2 or 3 coordinates")?;
         validate_compression("hmatrix", self.rank, self.accuracy, Some(self.eta), Some(self.leaf))
+    }
+}
+
+impl Run {
+    /// The keys of `h-lu` or `h-inverse`, with the rank map's defaults for those that are absent.
+    pub fn hmatrix(&self) -> HMatrix {
+        let Self { rank, accuracy, admissibility, .. } = *self;
+        let default = HMatrix::default();
+        let (eta, leaf) = (self.eta.unwrap_or(default.eta), self.leaf.unwrap_or(default.leaf));
+        HMatrix { eta, leaf, admissibility, accuracy, rank, ..default }
     }
 }
 

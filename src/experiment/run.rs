@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{AuxiliarySpace, Inner, Smoother, hmatrix, is_default, require};
 use crate::control::limits::MAX_ITERATIONS;
 use crate::control::{Result, text};
+use crate::hmatrix::Admissibility;
 pub use crate::precond::hx::{Cycle, Part};
 
 /// The keys that are absent have their defaults.
@@ -38,6 +39,7 @@ pub struct Run {
     pub accuracy: Option<f64>,
     pub eta: Option<f64>,
     pub leaf: Option<usize>,
+    pub admissibility: Option<Admissibility>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -81,7 +83,7 @@ impl Preconditioner {
     pub fn description(self) -> Description {
         const HX: &[&str] = &["loops", "parts", "cycle"];
         const AUXILIARY: &[&str] = &["smoother", "auxiliary_space", "inner"];
-        const HIERARCHICAL: &[&str] = &["rank", "accuracy", "eta", "leaf"];
+        const HIERARCHICAL: &[&str] = &["rank", "accuracy", "eta", "leaf", "admissibility"];
         let (name, title, summary, keys): (_, _, _, &[&str]) = match self {
             Self::None => ("none", "None", "The Krylov method alone.", &[]),
             Self::Jacobi => ("jacobi", "Jacobi", "The inverse of the diagonal.", &[]),
@@ -154,6 +156,7 @@ impl Run {
             accuracy: None,
             eta: None,
             leaf: None,
+            admissibility: None,
         }
     }
 

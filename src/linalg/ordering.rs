@@ -4,6 +4,7 @@
 //! One lock keeps them apart. The last few orderings are kept, since a repaint leaves the pattern alone.
 
 use std::hash::BuildHasher;
+use std::ptr::null_mut;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Csr, sparse};
@@ -22,7 +23,7 @@ pub fn nested_dissection<T>(a: &Csr<T>, job: &Job) -> Result<Arc<[u32]>> {
     if let Some((_, order)) = kept().iter().find(|(hash, order)| *hash == key && order.len() == a.rows()) {
         return Ok(Arc::clone(order));
     }
-    let order: Arc<[u32]> = metis(a, job)?.into();
+    let order: Arc<[u32]> = Graph::of(a)?.order(job)?.into();
     let mut kept = kept();
     if kept.len() == KEPT_ORDERINGS {
         kept.remove(0);
@@ -40,44 +41,105 @@ pub fn positions(order: &[u32]) -> Vec<u32> {
     positions
 }
 
-/// The graph of the off-diagonal entries that have their mirror image, in compressed rows.
-fn graph<T>(a: &Csr<T>) -> (Vec<i32>, Vec<i32>) {
-    let (mut starts, mut neighbours) = (vec![0], Vec::with_capacity(a.nnz()));
-    for i in 0..a.rows() {
-        let mutual =
-            |&&j: &&u32| j as usize != i && sparse::row(a, j as usize).0.binary_search(&(i as u32)).is_ok();
-        neighbours.extend(sparse::row(a, i).0.iter().filter(mutual).map(|&j| j as i32));
-        starts.push(neighbours.len() as i32);
-    }
-    (starts, neighbours)
+/// Where a vertex lies when a graph is cut in two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    First,
+    Second,
+    Separator,
 }
 
-fn metis<T>(a: &Csr<T>, job: &Job) -> Result<Vec<u32>> {
-    let (Ok(mut n), Ok(_)) = (i32::try_from(a.rows()), i32::try_from(a.nnz())) else {
-        return Err(Error::limit("the matrix is past METIS's limit of 2³¹ entries; use a coarser mesh"));
-    };
-    let (mut starts, mut neighbours) = graph(a);
-    if neighbours.is_empty() {
-        return Ok((0..n as u32).collect());
+/// An undirected graph without self-loops, in METIS's compressed rows.
+pub struct Graph {
+    starts: Vec<i32>,
+    neighbours: Vec<i32>,
+}
+
+impl Graph {
+    /// From each vertex's neighbours. An edge counts if both of its ends list it.
+    pub fn new(rows: impl Iterator<Item = impl Iterator<Item = i32>>) -> Result<Self> {
+        let (mut ends, mut listed) = (vec![0], Vec::new());
+        for row in rows {
+            let start = listed.len();
+            listed.extend(row);
+            listed[start..].sort_unstable();
+            ends.push(listed.len());
+        }
+        if i32::try_from(listed.len().max(ends.len())).is_err() {
+            return Err(Error::limit("the matrix is past METIS's limit of 2³¹ entries; use a coarser mesh"));
+        }
+        let row = |i: i32| &listed[ends[i as usize]..ends[i as usize + 1]];
+        let mut graph = Self { starts: vec![0], neighbours: Vec::with_capacity(listed.len()) };
+        for i in 0..ends.len() as i32 - 1 {
+            graph.neighbours.extend(row(i).iter().filter(|&&j| j != i && row(j).binary_search(&i).is_ok()));
+            graph.starts.push(graph.neighbours.len() as i32);
+        }
+        Ok(graph)
     }
-    let (mut order, mut positions) = (vec![0; a.rows()], vec![0; a.rows()]);
-    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-    job.step("ordering", 0.0)?;
-    // SAFETY: `starts` and `neighbours` describe an undirected graph on `n` vertices without self-loops,
-    // both outputs hold `n` entries, and null asks for unit weights and the default options.
-    let status = unsafe {
-        metis_sys::METIS_NodeND(
-            &mut n,
-            starts.as_mut_ptr(),
-            neighbours.as_mut_ptr(),
-            std::ptr::null_mut(),
-            std::ptr::null_mut(),
-            order.as_mut_ptr(),
-            positions.as_mut_ptr(),
-        )
-    };
-    if status != metis_sys::rstatus_et_METIS_OK {
-        return Err(Error::limit("METIS ran out of memory while ordering the matrix; use a coarser mesh"));
+
+    fn of<T>(a: &Csr<T>) -> Result<Self> {
+        Self::new((0..a.rows()).map(|i| sparse::row(a, i).0.iter().map(|&j| j as i32)))
     }
-    Ok(order.into_iter().map(|row| row as u32).collect())
+
+    fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn order(mut self, job: &Job) -> Result<Vec<u32>> {
+        let n = self.size();
+        if self.neighbours.is_empty() {
+            return Ok((0..n as u32).collect());
+        }
+        let (mut order, mut positions) = (vec![0; n], vec![0; n]);
+        job.progress("ordering", 0.0);
+        // SAFETY: `new` made this an undirected graph on n vertices without self-loops, both outputs hold
+        // n entries, and null asks for unit weights and the default options.
+        alone(job, || unsafe {
+            metis_sys::METIS_NodeND(
+                &mut (n as i32),
+                self.starts.as_mut_ptr(),
+                self.neighbours.as_mut_ptr(),
+                null_mut(),
+                null_mut(),
+                order.as_mut_ptr(),
+                positions.as_mut_ptr(),
+            )
+        })?;
+        Ok(order.into_iter().map(|row| row as u32).collect())
+    }
+
+    /// A small set of vertices that cuts the others into two parts of like size.
+    pub fn separator(mut self, job: &Job) -> Result<Vec<Side>> {
+        let n = self.size();
+        let mut parts: Vec<i32> = (0..n).map(|i| i32::from(2 * i >= n)).collect();
+        if !self.neighbours.is_empty() {
+            // SAFETY: as in `order`; the size of the separator goes to a temporary.
+            alone(job, || unsafe {
+                metis_sys::METIS_ComputeVertexSeparator(
+                    &mut (n as i32),
+                    self.starts.as_mut_ptr(),
+                    self.neighbours.as_mut_ptr(),
+                    null_mut(),
+                    null_mut(),
+                    &mut 0,
+                    parts.as_mut_ptr(),
+                )
+            })?;
+        }
+        Ok(parts
+            .into_iter()
+            .map(|part| [Side::First, Side::Second, Side::Separator][part as usize])
+            .collect())
+    }
+}
+
+/// Makes one call to METIS, when no other is under way.
+fn alone(job: &Job, call: impl FnOnce() -> i32) -> Result<()> {
+    let _lock = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    job.check()?;
+    if call() == metis_sys::rstatus_et_METIS_OK {
+        Ok(())
+    } else {
+        Err(Error::limit("METIS ran out of memory while ordering the matrix; use a coarser mesh"))
+    }
 }

@@ -54,7 +54,7 @@ impl Study {
 
         self.report_spectra(experiment, &mut draft, job)?;
 
-        // hmatrix
+        self.report_rank_map(experiment, &mut draft, job)?;
 
         // moments
 

@@ -142,7 +142,7 @@ impl Setup<'_> {
         definiteness: Definiteness,
     ) -> Result<Arc<dyn Operator<T>>> {
         Ok(match self.run.preconditioner {
-            Preconditioner::HLu | Preconditioner::HInverse => return Err(Error::input("no H-matrices")),
+            Preconditioner::HLu | Preconditioner::HInverse => self.hierarchical(a, definiteness)?,
             _ => Arc::new(Factor::new(a, definiteness, self.job)?),
         })
     }

@@ -30,7 +30,7 @@ pub struct Report {
     pub causes: Vec<Cause>,
     pub runs: Vec<RunReport>,
 
-    pub hmatrix: Option<Value>,
+    pub hmatrix: Option<super::RankMapReport>,
 
     pub moments: Option<Value>,
 

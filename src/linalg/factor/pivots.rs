@@ -25,6 +25,8 @@ pub enum PivotRule {
     Positive,
     /// Enlarge it if some |l|² would pass this bound.
     BoundGrowth(f64),
+    /// The same for a panel that lacks some of its rows, so that a zero column proves nothing.
+    Repair(f64),
 }
 
 impl From<Definiteness> for PivotRule {
@@ -92,15 +94,16 @@ impl<T: Scalar> Pivots<T> {
             PivotRule::Positive if pivot.re() > NOISE => Ok(pivot),
             PivotRule::Positive if pivot.re() > -f64::EPSILON.sqrt() => Err(FactorError::Singular),
             PivotRule::Positive => Err(FactorError::NotPositiveDefinite),
-            PivotRule::BoundGrowth(bound) => {
+            PivotRule::BoundGrowth(bound) | PivotRule::Repair(bound) => {
                 let below = column[1..].iter().map(|a| a.modulus_squared()).fold(0.0, f64::max);
-                if !pivot.modulus().is_finite() || pivot.modulus().max(below.sqrt()) <= NOISE {
+                let is_zero = pivot.modulus().max(below.sqrt()) <= NOISE;
+                if !pivot.modulus().is_finite() || is_zero && rule != PivotRule::Repair(bound) {
                     return Err(FactorError::Singular);
                 }
-                if below <= bound * pivot.modulus() {
+                if !is_zero && below <= bound * pivot.modulus() {
                     return Ok(pivot);
                 }
-                let size = below.sqrt().max(below);
+                let size = if is_zero { 1.0 } else { below.sqrt().max(below) };
                 let shift = T::from(size.copysign(pivot.re()));
                 self.shifts.push((self.signs.len(), shift));
                 Ok(pivot + shift)
