@@ -24,3 +24,5 @@ pub const MAX_SWEEP_CASES: usize = 10_000;
 pub const MAX_ITERATIONS: usize = 10_000_000;
 /// Threads of one job.
 pub const MAX_THREADS: usize = 1024;
+/// Resonances of one cavity.
+pub const MAX_RESONANCES: usize = 1000;

@@ -34,6 +34,7 @@ pub use self::published::{Measure, Published, PublishedRow};
 pub use self::run::*;
 pub use self::sweep::{Sweep, SweepCase};
 pub use self::view::View;
+use crate::control::limits::MAX_RESONANCES;
 use crate::control::{Error, Result};
 use crate::material::{BoundaryRule, Paint, Parameters, Problem, Quantity};
 

@@ -8,6 +8,7 @@ mod cohomology;
 mod complex;
 mod cure;
 mod forest;
+mod kernel;
 mod loops;
 mod medium;
 mod peaks;
@@ -21,6 +22,7 @@ use serde::{Deserialize, Serialize};
 
 pub use cohomology::cohomology;
 pub use forest::Walls;
+pub use kernel::CurlFree;
 pub use loops::{Gap, HARMFUL, Loop};
 pub use peaks::{Kind, ThornyVertex};
 pub use theory::{Bound, MODERATE, Theory};

@@ -9,6 +9,7 @@ pub mod lanes;
 mod operator;
 pub mod ordering;
 mod product;
+pub mod projector;
 mod scalar;
 mod sets;
 pub mod sparse;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{MeshReport, Report, RunReport, Stage, StopReason, Study, key};
+use super::{Cause, MeshReport, Report, RunReport, Stage, StopReason, Study, key};
 use crate::control::{Error, Job, Result};
 use crate::experiment::{Experiment, Run};
 
@@ -87,9 +87,11 @@ impl Study {
 
         let system = self.system(experiment, job)?;
         draft.report.unknowns = Some(system.space.size());
-        draft.report.warn(&system.warnings);
+        let causes = self.causes(experiment, job)?;
+        draft.report.warn(causes.iter().filter_map(Cause::warning));
+        draft.report.causes = causes;
         draft.publish();
-        Ok(())
+        self.report_resonances(experiment, draft, job)
     }
 
     fn report_run(&self, experiment: &Experiment, run: &Run, draft: &mut Draft, job: &Job) -> Result<()> {
@@ -97,7 +99,7 @@ impl Study {
         draft.report.runs.push(RunReport::new(run));
         let mut watch =
             |partial: &RunReport| draft.update_live(|report| report.runs[index].clone_from(partial));
-        let (outcome, warnings) = match self.solve_watched(experiment, run, job, &mut watch) {
+        let (outcome, mut warnings) = match self.solve_watched(experiment, run, job, &mut watch) {
             Ok(solved) => (solved.report.clone(), solved.warnings.clone()),
             // A preconditioner that cannot be built fails its own run, and the others go on.
             Err(Error::Numerical(cause)) => {
@@ -106,6 +108,12 @@ impl Study {
             }
             Err(error) => return Err(error.at(format!("run.{index} ({})", run.label()))),
         };
+        if outcome.condition.is_some() {
+            warnings.extend(self.hidden_gradients(experiment, run, job)?);
+        }
+        if outcome.converged {
+            self.report_amplification(experiment, run, draft, job)?;
+        }
         draft.report.runs[index] = RunReport { name: run.label().to_owned(), ..outcome };
         draft.report.warn(warnings.iter().map(|warning| format!("{}: {warning}", run.label())));
         draft.publish();

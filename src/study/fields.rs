@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::Study;
+use super::{Stage, Study, key};
 use crate::control::{Error, Job, Result};
-use crate::experiment::{Experiment, Run};
+use crate::experiment::{Experiment, Inner, Preconditioner, Run};
 use crate::fem::{Samples, Space};
-use crate::linalg::{Scalar, c64, vector};
+use crate::linalg::projector::Projector;
+use crate::linalg::{Operator, Scalar, c64, vector};
 
 /// The values of the unknowns.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,13 @@ impl Vector {
             Self::Complex(values.iter().map(|value| value.to_complex()).collect())
         } else {
             Self::Real(values.iter().map(|value| value.re()).collect())
+        }
+    }
+
+    pub fn values<T: Scalar>(&self) -> Vec<T> {
+        match self {
+            Self::Real(values) => values.iter().map(|&value| T::from(value)).collect(),
+            Self::Complex(values) => values.iter().map(|&value| T::from_complex(value)).collect(),
         }
     }
 
@@ -75,10 +83,31 @@ impl Field {
     }
 }
 
+/// The L²-orthogonal projector along the kernel of A.
+struct Gauge(Projector);
+
+impl Stage for Gauge {
+    fn memory_bytes(&self) -> usize {
+        self.0.memory_bytes()
+    }
+}
+
 impl Study {
     /// What `run` arrives at.
     pub fn solution(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Field> {
-        Ok(Field { space: self.space(experiment, job)?, values: self.solve(experiment, run, job)?.x.clone() })
+        self.gauged(experiment, &self.solve(experiment, run, job)?.x, job)
+    }
+
+    /// Where A is singular, x is fixed only up to the kernel. This is the one of least L² norm.
+    fn gauged(&self, experiment: &Experiment, x: &Vector, job: &Job) -> Result<Field> {
+        let space = self.space(experiment, job)?;
+        let kernel = self.kernel(experiment, job)?;
+        let Some(basis) = kernel.basis() else { return Ok(Field { space, values: x.clone() }) };
+        let gauge = self.stage(key::system(experiment), job, || {
+            let mass = space.mass(&vec![1.0; space.mesh().cell_count()], job)?;
+            Ok(Gauge(Projector::new(Arc::clone(basis), Some(Arc::new(mass)), job)?))
+        })?;
+        Ok(Field { values: x.map(|part| gauge.0.times(part)), space })
     }
 
     /// The run whose solution is best: the one with the least residual.
@@ -100,25 +129,20 @@ impl Study {
     /// The error x − x_k after `step` steps of `run`, found by replaying them.
     pub fn error_at(&self, experiment: &Experiment, run: &Run, step: usize, job: &Job) -> Result<Field> {
         let exact = self.solve(experiment, &reference_run(experiment), job)?;
-        let space = self.space(experiment, job)?;
         if step == 0 {
-            return Ok(Field { space, values: exact.x.clone() });
+            return self.gauged(experiment, &exact.x, job);
         }
         let partial = self.iterate(experiment, run, job, &mut |taken| {
             job.progress("replaying", taken.iteration as f64 / step as f64);
             if taken.iteration < step { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         let parts = std::iter::zip(exact.x.parts(), partial.x.parts());
-        Ok(Field {
-            space,
-            values: Vector::from_parts(parts.map(|(x, y)| vector::difference(&x, &y)).collect()),
-        })
+        self.gauged(experiment, &Vector::from_parts(parts.map(|(x, y)| vector::difference(&x, &y)).collect()), job)
     }
 }
 
 /// A run that gets as near to the discrete solution as rounding allows, even where the user's runs stall.
 fn reference_run(experiment: &Experiment) -> Run {
-    use crate::experiment::{Inner, Preconditioner};
     let solver = match experiment.dg {
         None => Run { loops: true, ..Run::new(Preconditioner::Hx) },
         Some(_) => Run { inner: Some(Inner::Hx), ..Run::new(Preconditioner::Auxiliary) },

@@ -1,6 +1,7 @@
 //! The settings that each stage reads. A later stage's key holds the keys of the stages that it uses.
 
 use std::fmt::Debug;
+use std::hash::{DefaultHasher, Hasher};
 
 use crate::experiment::{Experiment, MeshOrigin, Run};
 use crate::material::Problem;
@@ -40,4 +41,11 @@ pub fn preconditioner(experiment: &Experiment, run: &Run) -> impl Debug {
 
 pub fn solve(experiment: &Experiment, run: &Run) -> impl Debug {
     (preconditioner(experiment, run), run.krylov, run.tolerance, run.max_iterations)
+}
+
+/// Stands for a long list of numbers in a key.
+pub fn digest(values: &[f64]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(bytemuck::cast_slice(values));
+    hasher.finish()
 }

@@ -1,10 +1,12 @@
-//! The right-hand side b.
+//! The right-hand side b, and whether it hides part of the spectrum.
 
 use std::sync::Mutex;
 
+use super::Study;
 use crate::control::{Error, Job, Result};
+use crate::experiment::{Experiment, Part, Preconditioner, Run};
 use crate::fem::Space;
-use crate::linalg::{Scalar, c64, vector};
+use crate::linalg::{Scalar, c64, sparse, vector};
 use crate::material::{Painted, SourceField, SourcePart};
 use crate::mesh::Point;
 
@@ -45,4 +47,42 @@ fn integrate(space: &Space, source: &Painted, job: &Job) -> Result<Vec<f64>> {
         return Err(Error::input("source: it is too large for the load's norm to be finite"));
     }
     Ok(load)
+}
+
+impl Study {
+    /// Warns if the load cannot excite the gradients that `run` is blind to.
+    ///
+    /// CG's Lanczos values see only the modes in b, and those gradients are the lowest modes of BA.
+    pub(super) fn hidden_gradients(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Option<String>> {
+        let is_blind = match run.preconditioner {
+            Preconditioner::None | Preconditioner::Jacobi | Preconditioner::GaussSeidel => true,
+            Preconditioner::Hx | Preconditioner::HxExact => {
+                run.parts.as_ref().is_some_and(|parts| !parts.contains(&Part::Gradient))
+            }
+            _ => false,
+        };
+        let system = self.system(experiment, job)?;
+        if !is_blind || run.eigenvalues > 0 || system.kernel.void.len() == system.space.mesh().cell_count() {
+            return Ok(None);
+        }
+        let is_hidden = self.divergence_share(experiment, job)? < (100.0 * run.tolerance).max(1e-10);
+        Ok(is_hidden.then(|| {
+            "the load is divergence-free, so it hides the gradients from CG, and the estimate of κ may be far \
+             too low; use source = \"random\", or eigenvalues = 1"
+                .to_owned()
+        }))
+    }
+
+    /// ‖Gᵀb‖/‖b‖ over the vertices off the wall. It is near 1 for a random load.
+    fn divergence_share(&self, experiment: &Experiment, job: &Job) -> Result<f64> {
+        let space = self.conforming_space(experiment, job)?;
+        let source = &self.materials(experiment, job)?.source;
+        let b: Vec<c64> = load(&space, source, experiment.problem.seed, job)?;
+        let on_wall = space.wall_vertices();
+        let Some(edges) = space.edges().filter(|_| on_wall.contains(&false)) else { return Ok(1.0) };
+        let gradient = edges.gradient(space.mesh()).map(|&sign| c64::from(sign));
+        let divergence = sparse::transposed_product(&gradient, &b).into_iter().zip(on_wall);
+        let inside: Vec<c64> = divergence.filter(|(_, on_wall)| !on_wall).map(|(flux, _)| flux).collect();
+        Ok(vector::norm(&inside) / vector::norm(&b))
+    }
 }

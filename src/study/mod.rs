@@ -5,10 +5,12 @@
 //! same numbers. A [`Report`] holds numbers only, and fields come from queries.
 
 mod cache;
+mod causes;
 mod compute;
 mod dg;
 mod fields;
 mod hx;
+mod kernel;
 pub mod key;
 mod layout;
 mod load;
@@ -16,12 +18,14 @@ mod mesh;
 mod preconditioner;
 pub mod rank_map;
 mod report;
+mod resonances;
 mod solve;
 mod spectrum;
 mod sweep;
 mod system;
 #[cfg(test)]
 pub mod tests;
+mod waves;
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -31,9 +35,11 @@ pub use compute::Watcher;
 pub use dg::DgReport;
 pub use fields::{Field, Vector};
 pub use layout::LayoutReport;
+pub use kernel::Kernel;
 pub use preconditioner::{AnyOperator, Prepared};
 pub use rank_map::RankMapReport;
 pub use report::*;
+pub use resonances::Resonances;
 pub use solve::Solved;
 pub use spectrum::Mode;
 pub use system::{Counterpart, Equations, Linear, System};

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::kernel::NEGLIGIBLE;
 use super::{Equations, Stage, Study, key};
 use crate::control::{Error, Job, Result};
 use crate::experiment::{Experiment, Preconditioner, Run};
 use crate::linalg::factor::{Definiteness, Factor};
+use crate::linalg::projector::Confined;
 use crate::linalg::{Complexified, Csr, Operator, Scalar, c64};
 use crate::material::Character;
 use crate::precond::{GaussSeidel, Identity, Jacobi, hx};
@@ -38,6 +40,16 @@ impl AnyOperator {
         match self {
             Self::Real(operator) => Arc::new(Complexified(Arc::clone(operator))),
             Self::Complex(operator) => Arc::clone(operator),
+        }
+    }
+
+    /// P B P for the projector P.
+    pub fn confined(self, projector: Arc<dyn Operator<f64>>) -> Self {
+        match self {
+            Self::Real(inner) => Self::Real(Arc::new(Confined { projector, inner })),
+            Self::Complex(inner) => {
+                Self::Complex(Arc::new(Confined { projector: Arc::new(Complexified(projector)), inner }))
+            }
         }
     }
 
@@ -141,9 +153,35 @@ impl Setup<'_> {
         a: &Arc<Csr<T>>,
         definiteness: Definiteness,
     ) -> Result<Arc<dyn Operator<T>>> {
+        let a = &self.regularised(a)?;
         Ok(match self.run.preconditioner {
             Preconditioner::HLu | Preconditioner::HInverse => self.hierarchical(a, definiteness)?,
             _ => Arc::new(Factor::new(a, definiteness, self.job)?),
         })
+    }
+
+    /// `a` if it is regular, and otherwise `a` with a little β where there is none. CG corrects the difference.
+    ///
+    /// An exact factor takes the least β that survives rounding. A truncated one cannot resolve that,
+    /// and takes β = α/L², which is still below the lowest nonzero eigenvalue.
+    fn regularised<T: Scalar>(&self, a: &Arc<Csr<T>>) -> Result<Arc<Csr<T>>> {
+        let system = self.study.system(self.experiment, self.job)?;
+        if system.kernel.dimension() == 0 || !self.run.is_safeguarded() {
+            return Ok(Arc::clone(a));
+        }
+        let mesh = system.space.mesh();
+        let [low, high] = mesh.bounds();
+        let mut beta = vec![0.0; mesh.cell_count()];
+        for cell in system.kernel.void.iter().map(|&cell| cell as usize) {
+            beta[cell] = system.materials.alpha[cell]
+                * match self.run.preconditioner {
+                    Preconditioner::Direct => 1e3 * NEGLIGIBLE / mesh.diameter(cell).powi(2),
+                    _ => 1.0 / (high - low).norm_squared(),
+                };
+        }
+        // Both matrices have the space's pattern.
+        let (mut shifted, mass) = (Csr::clone(a), system.space.mass(&beta, self.job)?);
+        shifted.data_mut().iter_mut().zip(mass.data()).for_each(|(entry, &mass)| *entry += T::from(mass));
+        Ok(Arc::new(shifted))
     }
 }

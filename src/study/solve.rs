@@ -11,6 +11,9 @@ use crate::linalg::krylov::{self, Method, Observer, Settings, Solution, Stop};
 use crate::linalg::{Operator, Scalar, vector};
 use crate::material::Character;
 
+/// Below this tolerance, rounding errors in the kernel of a singular A would grow unless B is kept off it.
+const CONFINED_BELOW: f64 = 1e-9;
+
 /// The outcome of a run.
 pub struct Solved {
     pub x: Vector,
@@ -47,7 +50,7 @@ impl Study {
                 history: vec![1.0],
                 memory_bytes: prepared.memory_bytes(),
                 stored_entries: prepared.operator.stored_entries(),
-                setup_seconds: prepared.seconds,
+                setup_seconds: system.kernel.seconds + prepared.seconds,
                 ..RunReport::new(run)
             };
             let (phase, start) = (format!("solving with {}", run.label()), Instant::now());
@@ -74,7 +77,11 @@ impl Study {
         observer: &mut Observer,
     ) -> Result<Outcome> {
         let system = self.system(experiment, job)?;
-        let operator = &self.preconditioner(experiment, run, job)?.operator;
+        let mut operator = self.preconditioner(experiment, run, job)?.operator.clone();
+        let amplifies_the_kernel = run.tolerance < CONFINED_BELOW || run.preconditioner.inverts_the_matrix();
+        if let Some(projector) = system.kernel.projector().filter(|_| run.is_safeguarded() && amplifies_the_kernel) {
+            operator = operator.confined(projector);
+        }
         let settings = Settings {
             method: method(&system, run),
             tolerance: run.tolerance,
@@ -83,10 +90,10 @@ impl Study {
         match (&system.equations, operator.real()) {
             (Equations::Real(linear), Some(real)) => {
                 let copy = real.matrix().filter(|_| system.character == Character::Positive);
-                linear.solve(copy.unwrap_or(&*linear.a), &*real, &settings, job, observer)
+                linear.solve(run, copy.unwrap_or(&*linear.a), &*real, &settings, job, observer)
             }
             (Equations::Complex(linear), _) => {
-                linear.solve(&*linear.a, &*operator.complex(), &settings, job, observer)
+                linear.solve(run, &*linear.a, &*operator.complex(), &settings, job, observer)
             }
             (Equations::Real(_), None) => Err(Error::numerical("a real system has a complex preconditioner")),
         }
@@ -117,16 +124,18 @@ pub(super) struct Outcome {
 impl<T: Scalar> Linear<T> {
     fn solve(
         &self,
+        run: &Run,
         a: &dyn Operator<T>,
         preconditioner: &dyn Operator<T>,
         settings: &Settings,
         job: &Job,
         observer: &mut Observer,
     ) -> Result<Outcome> {
+        let b = self.unprojected.as_ref().filter(|_| !run.is_safeguarded()).unwrap_or(&self.b);
         let Solution { x, stop, iterations, residual, history, extremes } =
-            krylov::solve(a, preconditioner, &self.b, settings, job, observer)?;
+            krylov::solve(a, preconditioner, b, settings, job, observer)?;
         Ok(Outcome {
-            energy: Energy::new(vector::bilinear(&self.b, &x)),
+            energy: Energy::new(vector::bilinear(b, &x)),
             x: Vector::new(&x),
             solution: Solution { x: Vec::new(), stop, iterations, residual, history, extremes },
         })

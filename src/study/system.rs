@@ -2,22 +2,34 @@
 
 use std::sync::Arc;
 
-use super::{Stage, Study, key, load};
+use super::{Kernel, Stage, Study, Vector, key, load};
 use crate::control::{Error, Job, Result, ensure_fits, text};
 use crate::experiment::Experiment;
 use crate::fem::Space;
-use crate::linalg::{Csr, Scalar, c64, sparse};
+use crate::linalg::{Csr, Scalar, c64, sparse, vector};
 use crate::material::{Character, Materials};
+use crate::mesh::Point;
 
 /// The matrix, the vectors of a Krylov method and a multigrid preconditioner, for each real unknown.
 const BYTES_PER_UNKNOWN: f64 = 600.0;
+/// A share of b below this is rounding error.
+const ROUNDING: f64 = 1e-10;
 
 pub struct System {
     pub space: Arc<Space>,
     pub materials: Arc<Materials>,
     pub character: Character,
     pub equations: Equations,
-    pub warnings: Vec<String>,
+    pub kernel: Arc<Kernel>,
+    pub incompatibility: Option<Incompatibility>,
+}
+
+/// The part of the load that lay in the kernel of A.
+pub struct Incompatibility {
+    /// Its norm over that of the load.
+    pub share: f64,
+    /// Where it is largest.
+    pub places: Vec<Point>,
 }
 
 /// Complex if β or the source is.
@@ -28,7 +40,10 @@ pub enum Equations {
 
 pub struct Linear<T> {
     pub a: Arc<Csr<T>>,
+    /// In the range of A.
     pub b: Vec<T>,
+    /// The load as it was assembled, if A is singular.
+    pub unprojected: Option<Vec<T>>,
 }
 
 /// The matrix that `hx` and the smoothers are built on, and that spectra are taken of.
@@ -56,7 +71,7 @@ impl Stage for Counterpart {
 }
 
 impl<T: Scalar> Linear<T> {
-    fn assemble(space: &Space, materials: &Materials, seed: u64, job: &Job) -> Result<Self> {
+    fn assemble(space: &Space, materials: &Materials, kernel: &Kernel, seed: u64, job: &Job) -> Result<Self> {
         let what = format!("a system of {} unknowns", text::count(space.size()));
         let bytes = BYTES_PER_UNKNOWN * (space.size() * size_of::<T>() / size_of::<f64>()) as f64;
         ensure_fits(bytes, &what, "lower mesh.cells or mesh.refine")?;
@@ -67,7 +82,23 @@ impl<T: Scalar> Linear<T> {
         if a.data().iter().any(|entry| !entry.modulus_squared().is_finite()) {
             return Err(Error::input("alpha and beta overflow on cells of this size; change the units"));
         }
-        Ok(Self { a: Arc::new(a), b })
+        let a = Arc::new(a);
+        let Some(projector) = kernel.projector() else { return Ok(Self { a, b, unprojected: None }) };
+        // The second pass takes out the rounding errors of the first, which are large if little is left.
+        let mut projected = Vector::new(&b).map(|part| projector.times(&projector.times(part))).values();
+        if vector::norm(&projected) <= ROUNDING * vector::norm(&b) {
+            projected.fill(T::default());
+        }
+        Ok(Self { a, b: projected, unprojected: Some(b) })
+    }
+
+    fn incompatibility(&self, space: &Space) -> Option<Incompatibility> {
+        let load = self.unprojected.as_ref()?;
+        let removed = vector::difference(load, &self.b);
+        let share = Some(vector::norm(&removed) / vector::norm(load)).filter(|&share| share > ROUNDING)?;
+        let largest = removed.iter().map(|entry| entry.modulus()).fold(0.0, f64::max);
+        let strong = space.positions().into_iter().zip(&removed).filter(|(_, entry)| entry.modulus() > 0.5 * largest);
+        Some(Incompatibility { share, places: strong.map(|(place, _)| place).collect() })
     }
 
     fn memory_bytes(&self) -> usize {
@@ -81,12 +112,17 @@ impl Study {
             let (materials, space) = (self.materials(experiment, job)?, self.space(experiment, job)?);
             space.ensure_coercive(&materials.alpha, &materials.counterpart_beta(), job)?;
             let (character, seed) = (materials.character(), experiment.problem.seed);
+            let kernel = self.kernel(experiment, job)?;
             let equations = if character == Character::Complex || materials.source.im.is_some() {
-                Equations::Complex(Linear::assemble(&space, &materials, seed, job)?)
+                Equations::Complex(Linear::assemble(&space, &materials, &kernel, seed, job)?)
             } else {
-                Equations::Real(Linear::assemble(&space, &materials, seed, job)?)
+                Equations::Real(Linear::assemble(&space, &materials, &kernel, seed, job)?)
             };
-            Ok(System { space, materials, character, equations, warnings: Vec::new() })
+            let incompatibility = match &equations {
+                Equations::Real(linear) => linear.incompatibility(&space),
+                Equations::Complex(linear) => linear.incompatibility(&space),
+            };
+            Ok(System { space, materials, character, equations, kernel, incompatibility })
         })
     }
 

@@ -1,0 +1,113 @@
+//! The kernel of A where β is zero, or so small that double precision cannot tell it from zero.
+//!
+//! The user marks nothing and picks no shift: the kernel follows from the paint and the wall.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+
+use super::{Stage, Study, key};
+use crate::control::{Job, Result};
+use crate::experiment::Experiment;
+use crate::fem::{LocalSpace, Space, dg};
+use crate::layout::CurlFree;
+use crate::linalg::projector::Projector;
+use crate::linalg::{Csr, Operator, sparse};
+use crate::material::Materials;
+use crate::mesh::{Mesh, Point};
+
+/// Below this |β|h²/α, a cell's mass matrix is within a hundred rounding errors of its stiffness matrix.
+pub const NEGLIGIBLE: f64 = 1e-12;
+
+/// The null space of A. It is empty for most problems.
+#[derive(Default)]
+pub struct Kernel {
+    /// The cells on which β acts as zero.
+    pub void: Vec<u32>,
+    /// The conductors and pieces of wall that float, and the holes: each adds a field that is no nodal gradient.
+    pub floating: Vec<Point>,
+    pub holes: Vec<Point>,
+    /// The time that it took to find, which counts as set-up.
+    pub seconds: f64,
+    /// One column for each field, and the orthogonal projector onto the range of A.
+    span: Option<(Arc<Csr<f64>>, Arc<Projector>)>,
+}
+
+impl Stage for Kernel {
+    fn memory_bytes(&self) -> usize {
+        let span = self.span.as_ref().map(|(basis, projector)| basis.memory_bytes() + projector.memory_bytes());
+        size_of_val(&*self.void) + span.unwrap_or(0)
+    }
+}
+
+impl Kernel {
+    pub fn dimension(&self) -> usize {
+        self.basis().map_or(0, |basis| basis.cols())
+    }
+
+    pub fn basis(&self) -> Option<&Arc<Csr<f64>>> {
+        self.span.as_ref().map(|(basis, _)| basis)
+    }
+
+    /// The orthogonal projector onto the range of A, if A is singular.
+    pub fn projector(&self) -> Option<Arc<dyn Operator<f64>>> {
+        self.span.as_ref().map(|(_, projector)| Arc::clone(projector) as _)
+    }
+}
+
+impl Study {
+    pub fn kernel(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Kernel>> {
+        self.stage(key::system(experiment), job, || {
+            let (materials, space) = (self.materials(experiment, job)?, self.space(experiment, job)?);
+            let start = Instant::now();
+            let conducts = conducting_cells(space.mesh(), &materials);
+            let void: Vec<u32> = (0..).zip(&conducts).filter(|(_, conducts)| !**conducts).map(|(cell, _)| cell).collect();
+            if void.is_empty() {
+                return Ok(Kernel::default());
+            }
+            job.step("finding the kernel", 0.0)?;
+            let fields = CurlFree::new(space.mesh(), &conducts, space.pec(), job)?;
+            let basis = Arc::new(in_space(&fields, &space, job)?);
+            let span = match basis.cols() {
+                0 => None,
+                _ => Some((Arc::clone(&basis), Arc::new(Projector::new(basis, None, job)?))),
+            };
+            let CurlFree { floating, holes, .. } = fields;
+            Ok(Kernel { void, floating, holes, seconds: start.elapsed().as_secs_f64(), span })
+        })
+    }
+}
+
+/// The fields as columns over the unknowns of `space`.
+pub(super) fn in_space(fields: &CurlFree, space: &Space, job: &Job) -> Result<Csr<f64>> {
+    let Some(edges) = space.edges() else {
+        let conforming = space.conforming_subspace(LocalSpace::Nedelec1, job)?;
+        return Ok(sparse::matrix_product(&dg::inclusion(&conforming, space), &in_space(fields, &conforming, job)?));
+    };
+    Ok(sparse::from_rows((space.size(), fields.basis.cols()), |unknown, row| {
+        row.add_row(1.0, sparse::row(&fields.basis, edges.edge(unknown)));
+    }))
+}
+
+/// Whether β counts on each cell.
+///
+/// A material is judged as a whole, by the geometric mean of its cell sizes, so that its larger cells do not
+/// pass for conductors that float among its smaller ones.
+fn conducting_cells(mesh: &Mesh, materials: &Materials) -> Vec<bool> {
+    let beta = materials.counterpart_beta();
+    let is_suspect = |cell: usize| {
+        let some_edge = mesh.edges[mesh.edges_of(cell)[0] as usize].map(|end| mesh.points[end as usize]);
+        beta[cell] * (some_edge[1] - some_edge[0]).norm_squared() < NEGLIGIBLE * materials.alpha[cell]
+    };
+    if !(0..beta.len()).any(is_suspect) {
+        return vec![true; beta.len()];
+    }
+    let material = |cell: usize| (materials.alpha[cell].to_bits(), beta[cell].to_bits());
+    // For each material, the sum over its cells of the logarithm of |β|h²/α over the threshold.
+    let mut margins: FxHashMap<_, f64> = FxHashMap::default();
+    for (cell, (beta, alpha)) in beta.iter().zip(&materials.alpha).enumerate() {
+        *margins.entry(material(cell)).or_default() += (beta * mesh.diameter(cell).powi(2) / alpha / NEGLIGIBLE).ln();
+    }
+    (0..beta.len()).map(|cell| margins[&material(cell)] > 0.0).collect()
+}
