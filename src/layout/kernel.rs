@@ -99,7 +99,9 @@ impl Potentials {
             }
         }
         let (mut columns, mut count, mut floating) = (vec![None; body_count], 0, Vec::new());
-        for (index, body) in bodies.iter().enumerate().filter(|(index, body)| grounds[body.part] != Some(*index)) {
+        for (index, body) in
+            bodies.iter().enumerate().filter(|(index, body)| grounds[body.part] != Some(*index))
+        {
             columns[index] = Some(count as u32);
             count += 1;
             floating.extend((body.vertices > 1).then(|| body.sum / body.vertices as f64));

@@ -123,7 +123,8 @@ mod tests {
     #[test]
     fn a_weight_changes_the_inner_product() {
         let weight = Arc::new(sparse::from_triplets((2, 2), [(0, 0, 1.0), (1, 1, 3.0)]));
-        let projected = Projector::new(path_gradients(2), Some(weight), &Job::silent()).unwrap().times(&[4.0, 0.0]);
+        let projected =
+            Projector::new(path_gradients(2), Some(weight), &Job::silent()).unwrap().times(&[4.0, 0.0]);
         assert!(vector::norm(&vector::difference(&projected, &[3.0, 1.0])) < 1e-14);
     }
 }

@@ -9,6 +9,7 @@ use super::{Cause, CauseKind, Stage, Study, System, key};
 use crate::control::text::{count, counted, number};
 use crate::control::{Job, Result};
 use crate::experiment::Experiment;
+use crate::layout::Layout;
 use crate::mesh::{Mesh, Point};
 
 /// Places marked for one cause.
@@ -19,7 +20,12 @@ const STRETCHED: f64 = 30.0;
 impl Cause {
     fn new(kind: CauseKind, finding: String, remedy: &str, places: &[Point]) -> Self {
         let marks = places.iter().step_by(places.len().div_ceil(MAX_MARKS).max(1));
-        Self { kind, finding, remedy: remedy.to_owned(), positions: marks.map(|&place| place.into()).collect() }
+        Self {
+            kind,
+            finding,
+            remedy: remedy.to_owned(),
+            positions: marks.map(|&place| place.into()).collect(),
+        }
     }
 
     /// Whether the remedy changes the problem that is solved, so that the user must be told.
@@ -46,6 +52,7 @@ impl Study {
         let mut causes = singularities(&system);
         causes.extend(incompatible_source(&system));
         causes.extend(stretch.0.clone());
+        causes.extend(harmful_loops(&*self.layout(experiment, job)?, experiment));
         Ok(causes)
     }
 }
@@ -55,12 +62,16 @@ fn singularities(system: &System) -> Vec<Cause> {
     if kernel.dimension() == 0 {
         return Vec::new();
     }
-    let (zero, tiny): (Vec<usize>, Vec<usize>) =
-        kernel.void.iter().map(|&cell| cell as usize).partition(|&cell| system.materials.beta[cell].norm() == 0.0);
+    let (zero, tiny): (Vec<usize>, Vec<usize>) = kernel
+        .void
+        .iter()
+        .map(|&cell| cell as usize)
+        .partition(|&cell| system.materials.beta[cell].norm() == 0.0);
     let centroids = |cells: &[usize]| cells.iter().map(|&cell| mesh.centroid(cell)).collect::<Vec<_>>();
     let share = |cells: &[usize]| format!("{} of {} cells", count(cells.len()), count(mesh.cell_count()));
     let fields = counted(kernel.dimension(), "curl-free field", "curl-free fields");
-    let floating = counted(kernel.floating.len(), "conductor or cavity floats", "conductors or cavities float");
+    let floating =
+        counted(kernel.floating.len(), "conductor or cavity floats", "conductors or cavities float");
     let holes = counted(kernel.holes.len(), "hole carries", "holes carry");
     let causes = [
         Cause::new(
@@ -103,6 +114,21 @@ fn incompatible_source(system: &System) -> Option<Cause> {
         "That part is projected out of b, and the residual and the energy refer to the rest.",
         &incompatibility.places,
     ))
+}
+
+fn harmful_loops(layout: &Layout, experiment: &Experiment) -> Option<Cause> {
+    let harmful = layout.loops().filter(|found| found.is_harmful());
+    let places: Vec<Point> =
+        harmful.filter_map(|found| found.curve.get(found.curve.len() / 2).copied()).collect();
+    let loops = counted(layout.harmful_loops(), "loop runs", "loops run");
+    let finding =
+        format!("{loops} through the stiff region, and each gives Hiptmair–Xu an outlying eigenvalue.");
+    let remedy = if experiment.runs.iter().any(|run| run.loops) {
+        "The runs with loops = true add one field for each loop, which removes those outliers."
+    } else {
+        "Nothing is done unless a run has loops = true, which adds one field for each loop."
+    };
+    (layout.harmful_loops() > 0).then(|| Cause::new(CauseKind::Loops, finding, remedy, &places))
 }
 
 fn stretched_cells(mesh: &Mesh) -> Option<Cause> {

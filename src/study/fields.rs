@@ -137,7 +137,11 @@ impl Study {
             if taken.iteration < step { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         let parts = std::iter::zip(exact.x.parts(), partial.x.parts());
-        self.gauged(experiment, &Vector::from_parts(parts.map(|(x, y)| vector::difference(&x, &y)).collect()), job)
+        self.gauged(
+            experiment,
+            &Vector::from_parts(parts.map(|(x, y)| vector::difference(&x, &y)).collect()),
+            job,
+        )
     }
 }
 

@@ -36,7 +36,8 @@ pub struct Kernel {
 
 impl Stage for Kernel {
     fn memory_bytes(&self) -> usize {
-        let span = self.span.as_ref().map(|(basis, projector)| basis.memory_bytes() + projector.memory_bytes());
+        let span =
+            self.span.as_ref().map(|(basis, projector)| basis.memory_bytes() + projector.memory_bytes());
         size_of_val(&*self.void) + span.unwrap_or(0)
     }
 }
@@ -62,7 +63,8 @@ impl Study {
             let (materials, space) = (self.materials(experiment, job)?, self.space(experiment, job)?);
             let start = Instant::now();
             let conducts = conducting_cells(space.mesh(), &materials);
-            let void: Vec<u32> = (0..).zip(&conducts).filter(|(_, conducts)| !**conducts).map(|(cell, _)| cell).collect();
+            let void: Vec<u32> =
+                (0..).zip(&conducts).filter(|(_, conducts)| !**conducts).map(|(cell, _)| cell).collect();
             if void.is_empty() {
                 return Ok(Kernel::default());
             }
@@ -83,7 +85,10 @@ impl Study {
 pub(super) fn in_space(fields: &CurlFree, space: &Space, job: &Job) -> Result<Csr<f64>> {
     let Some(edges) = space.edges() else {
         let conforming = space.conforming_subspace(LocalSpace::Nedelec1, job)?;
-        return Ok(sparse::matrix_product(&dg::inclusion(&conforming, space), &in_space(fields, &conforming, job)?));
+        return Ok(sparse::matrix_product(
+            &dg::inclusion(&conforming, space),
+            &in_space(fields, &conforming, job)?,
+        ));
     };
     Ok(sparse::from_rows((space.size(), fields.basis.cols()), |unknown, row| {
         row.add_row(1.0, sparse::row(&fields.basis, edges.edge(unknown)));
@@ -107,7 +112,8 @@ fn conducting_cells(mesh: &Mesh, materials: &Materials) -> Vec<bool> {
     // For each material, the sum over its cells of the logarithm of |β|h²/α over the threshold.
     let mut margins: FxHashMap<_, f64> = FxHashMap::default();
     for (cell, (beta, alpha)) in beta.iter().zip(&materials.alpha).enumerate() {
-        *margins.entry(material(cell)).or_default() += (beta * mesh.diameter(cell).powi(2) / alpha / NEGLIGIBLE).ln();
+        *margins.entry(material(cell)).or_default() +=
+            (beta * mesh.diameter(cell).powi(2) / alpha / NEGLIGIBLE).ln();
     }
     (0..beta.len()).map(|cell| margins[&material(cell)] > 0.0).collect()
 }

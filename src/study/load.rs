@@ -53,7 +53,12 @@ impl Study {
     /// Warns if the load cannot excite the gradients that `run` is blind to.
     ///
     /// CG's Lanczos values see only the modes in b, and those gradients are the lowest modes of BA.
-    pub(super) fn hidden_gradients(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Option<String>> {
+    pub(super) fn hidden_gradients(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+    ) -> Result<Option<String>> {
         let is_blind = match run.preconditioner {
             Preconditioner::None | Preconditioner::Jacobi | Preconditioner::GaussSeidel => true,
             Preconditioner::Hx | Preconditioner::HxExact => {

@@ -209,6 +209,17 @@ impl RunReport {
     }
 }
 
+impl StopReason {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Tolerance => "converged",
+            Self::Rounding => "rounding floor",
+            Self::Iterations => "iteration limit",
+            Self::Breakdown => "breakdown",
+        }
+    }
+}
+
 impl Energy {
     pub fn new<T: Scalar>(value: T) -> Self {
         if T::COMPLEX { Self::Complex([value.re(), value.im()]) } else { Self::Real(value.re()) }

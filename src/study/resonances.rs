@@ -41,7 +41,11 @@ impl Study {
     /// The resonances of the cavity as it is filled, as multiples of the present −Re β.
     ///
     /// So 1 is the present frequency. There are none unless Re β is negative everywhere.
-    pub(super) fn relative_resonances(&self, experiment: &Experiment, job: &Job) -> Result<Option<Resonances>> {
+    pub(super) fn relative_resonances(
+        &self,
+        experiment: &Experiment,
+        job: &Job,
+    ) -> Result<Option<Resonances>> {
         let materials = self.materials(experiment, job)?;
         let Some((shape, scale)) = filling(&materials) else { return Ok(None) };
         let found = self.cavity(experiment, &shape, experiment.problem.resonances, job)?;
@@ -50,7 +54,11 @@ impl Study {
     }
 
     /// The resonant frequencies in hertz, for an experiment in SI units with a permittivity.
-    pub(super) fn resonance_frequencies(&self, experiment: &Experiment, job: &Job) -> Result<Option<Vec<f64>>> {
+    pub(super) fn resonance_frequencies(
+        &self,
+        experiment: &Experiment,
+        job: &Job,
+    ) -> Result<Option<Vec<f64>>> {
         let units = Units::new(&experiment.problem, &experiment.paints, &experiment.parameter_values()?)?;
         let Units::Frequency(frequency) = units else { return Ok(None) };
         let relative = self.relative_resonances(experiment, job)?;
@@ -59,23 +67,34 @@ impl Study {
 
     /// The mode of resonance number `index`, from 0. In SI units it is that of the cavity with its permittivities.
     pub fn resonance_mode(&self, experiment: &Experiment, index: usize, job: &Job) -> Result<Field> {
-        let filled = if experiment.problem.is_si() { self.relative_resonances(experiment, job)? } else { None };
+        let filled =
+            if experiment.problem.is_si() { self.relative_resonances(experiment, job)? } else { None };
         let mode = match filled {
             Some(found) => found.modes.get(index).cloned(),
-            None => self.resonances(experiment, experiment.problem.resonances, job)?.modes.get(index).cloned(),
+            None => {
+                self.resonances(experiment, experiment.problem.resonances, job)?.modes.get(index).cloned()
+            }
         };
-        let missing = || Error::input(format!("there is no resonance {}: raise problem.resonances", index + 1));
+        let missing =
+            || Error::input(format!("there is no resonance {}: raise problem.resonances", index + 1));
         Ok(Field { space: self.space(experiment, job)?, values: Vector::Real(mode.ok_or_else(missing)?) })
     }
 
-    fn cavity(&self, experiment: &Experiment, weight: &[f64], count: usize, job: &Job) -> Result<Arc<Resonances>> {
+    fn cavity(
+        &self,
+        experiment: &Experiment,
+        weight: &[f64],
+        count: usize,
+        job: &Job,
+    ) -> Result<Arc<Resonances>> {
         let (materials, space) = (self.materials(experiment, job)?, self.space(experiment, job)?);
         // By the coefficients themselves, so that a new frequency or source finds the same resonances.
         let coefficients = [&materials.alpha, weight].map(key::digest);
         let penalty = space.skeleton().map(|skeleton| (skeleton.method, skeleton.penalty));
         self.stage((key::conforming_space(experiment), penalty, coefficients, count), job, || {
             job.step("finding resonances", 0.0)?;
-            lowest(&space, &materials.alpha, weight, count, job).map_err(|error| error.at("problem.resonances"))
+            lowest(&space, &materials.alpha, weight, count, job)
+                .map_err(|error| error.at("problem.resonances"))
         })
     }
 }
@@ -84,13 +103,15 @@ impl Study {
 fn filling(materials: &Materials) -> Option<(Vec<f64>, f64)> {
     let scale = materials.beta.iter().map(|beta| -beta.re).fold(0.0, f64::max);
     let shape = materials.beta.iter().map(|beta| f64::from((-beta.re / scale) as f32));
-    Some((shape.collect::<Vec<_>>(), scale)).filter(|(shape, _)| scale > 0.0 && shape.iter().all(|&w| w > 0.0))
+    Some((shape.collect::<Vec<_>>(), scale))
+        .filter(|(shape, _)| scale > 0.0 && shape.iter().all(|&w| w > 0.0))
 }
 
 fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job) -> Result<Resonances> {
     let mesh = space.mesh();
     let [low, high] = mesh.bounds();
-    let softest = alpha.iter().zip(weight).map(|(alpha, weight)| alpha / weight).fold(f64::INFINITY, f64::min);
+    let softest =
+        alpha.iter().zip(weight).map(|(alpha, weight)| alpha / weight).fold(f64::INFINITY, f64::min);
     let shift = softest / (high - low).norm_squared();
     let shifted: Vec<f64> = weight.iter().map(|weight| shift * weight).collect();
     let stiffness = space.stiffness(alpha, job)?;
@@ -101,7 +122,8 @@ fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job)
     let curl_free = Arc::new(kernel::in_space(&fields, space, job)?);
     let count = count.min(space.size() - curl_free.cols());
     let projector = Projector::new(curl_free, Some(Arc::clone(&mass)), job)?;
-    let transform = Transform { inverse, mass: &mass, filter: space.is_discontinuous().then_some(&stiffness) };
+    let transform =
+        Transform { inverse, mass: &mass, filter: space.is_discontinuous().then_some(&stiffness) };
     let found = eigen::dominant(&transform, &*mass, Some(&projector), count, 0, job)?;
 
     let quotient = |x: &[f64]| vector::dot(x, &stiffness.times(x)) / vector::dot(x, &mass.times(x));

@@ -79,7 +79,9 @@ impl Study {
         let system = self.system(experiment, job)?;
         let mut operator = self.preconditioner(experiment, run, job)?.operator.clone();
         let amplifies_the_kernel = run.tolerance < CONFINED_BELOW || run.preconditioner.inverts_the_matrix();
-        if let Some(projector) = system.kernel.projector().filter(|_| run.is_safeguarded() && amplifies_the_kernel) {
+        if let Some(projector) =
+            system.kernel.projector().filter(|_| run.is_safeguarded() && amplifies_the_kernel)
+        {
             operator = operator.confined(projector);
         }
         let settings = Settings {

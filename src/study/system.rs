@@ -97,7 +97,8 @@ impl<T: Scalar> Linear<T> {
         let removed = vector::difference(load, &self.b);
         let share = Some(vector::norm(&removed) / vector::norm(load)).filter(|&share| share > ROUNDING)?;
         let largest = removed.iter().map(|entry| entry.modulus()).fold(0.0, f64::max);
-        let strong = space.positions().into_iter().zip(&removed).filter(|(_, entry)| entry.modulus() > 0.5 * largest);
+        let strong =
+            space.positions().into_iter().zip(&removed).filter(|(_, entry)| entry.modulus() > 0.5 * largest);
         Some(Incompatibility { share, places: strong.map(|(place, _)| place).collect() })
     }
 

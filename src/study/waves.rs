@@ -15,7 +15,12 @@ const MIN_CELLS_PER_WAVELENGTH: f64 = 8.0;
 const NEAR: f64 = 0.02;
 
 impl Study {
-    pub(super) fn report_resonances(&self, experiment: &Experiment, draft: &mut Draft, job: &Job) -> Result<()> {
+    pub(super) fn report_resonances(
+        &self,
+        experiment: &Experiment,
+        draft: &mut Draft,
+        job: &Job,
+    ) -> Result<()> {
         draft.report.warn(unresolved_wave(&*self.system(experiment, job)?));
         let count = experiment.problem.resonances;
         if count == 0 {
@@ -29,9 +34,12 @@ impl Study {
         }
         draft.report.resonances = Some(found.values.clone());
         draft.report.resonance_frequencies = self.resonance_frequencies(experiment, job)?;
-        let relative = self.relative_resonances(experiment, job)?.map(|found| found.values).unwrap_or_default();
+        let relative =
+            self.relative_resonances(experiment, job)?.map(|found| found.values).unwrap_or_default();
         let distances = relative.iter().map(|value| (1.0 / value - 1.0).abs()).enumerate();
-        if let Some((index, distance)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|near| near.1 < NEAR) {
+        if let Some((index, distance)) =
+            distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|near| near.1 < NEAR)
+        {
             draft.report.warn([near_resonance(&format!("resonance {}", index + 1), distance)]);
         }
         draft.publish();
@@ -60,7 +68,8 @@ impl Study {
         let inertia: Vec<c64> = self.solve(experiment, run, job)?.x.map(|part| mass.times(part)).values();
         // Kx − Mx = b, so an eigenvalue lies within ‖b‖/‖Mx‖ of 1 in the norm of M⁻¹, here that of its diagonal.
         let diagonal = sparse::diagonal(&mass);
-        let norm = |v: &[c64]| vector::norm(&v.iter().zip(&diagonal).map(|(v, d)| v / d.sqrt()).collect::<Vec<_>>());
+        let norm =
+            |v: &[c64]| vector::norm(&v.iter().zip(&diagonal).map(|(v, d)| v / d.sqrt()).collect::<Vec<_>>());
         let distance = norm(&b) / norm(&inertia);
         draft.report.warn((distance < 2.0 * NEAR).then(|| near_resonance("a resonance", distance)));
         Ok(())

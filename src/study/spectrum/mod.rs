@@ -91,7 +91,8 @@ impl Study {
         if b.size() == 0 {
             return Err(Error::numerical("there are no unknowns"));
         }
-        work(&Pencil { a: &*counterpart.a, b: &*b, projector: None })
+        let projector = self.kernel(experiment, job)?.projector().filter(|_| run.is_safeguarded());
+        work(&Pencil { a: &*counterpart.a, b: &*b, projector: projector.as_deref() })
     }
 
     /// Converges the spectra that the runs ask for. The first of plain Hiptmair–Xu decides the verdict.

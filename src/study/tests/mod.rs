@@ -1,5 +1,10 @@
 //! Whole experiments, and helpers for the tests of each stage.
 
+mod reuse;
+mod runs;
+mod singular;
+mod waves;
+
 use super::*;
 use crate::experiment::Experiment;
 
@@ -25,4 +30,13 @@ pub fn energy(run: &RunReport) -> f64 {
         Some(Energy::Real(energy) | Energy::Complex([energy, _])) => energy,
         None => panic!("{} has no energy", run.name),
     }
+}
+
+/// A `[[run]]` for each preconditioner, each with the same further `keys`.
+pub fn runs(preconditioners: &[&str], keys: &str) -> String {
+    preconditioners.iter().map(|name| format!("\n[[run]]\npreconditioner = '{name}'\n{keys}\n")).collect()
+}
+
+pub fn warns(report: &Report, words: &str) -> bool {
+    report.warnings.iter().any(|warning| warning.contains(words))
 }

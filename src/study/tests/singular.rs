@@ -1,0 +1,115 @@
+//! β = 0, in part of the domain or all of it.
+
+use super::*;
+use crate::layout::CurlFree;
+use crate::linalg::{Operator, dense, sparse, vector};
+use crate::mesh::{self, CellType, Mesh};
+
+const CONDUCTOR: &str = "[[paint]]\nbox = [[0.25, 0.25, 0.25], [0.75, 0.75, 0.75]]\nbeta = 1\n";
+
+fn kinds(report: &Report) -> Vec<CauseKind> {
+    report.causes.iter().map(|cause| cause.kind).collect()
+}
+
+/// The 5³ hexahedra whose position `keep` accepts.
+fn carved(keep: impl Fn([usize; 3]) -> bool) -> Mesh {
+    let job = Job::silent();
+    let cube = mesh::generate(CellType::Hexahedron, 5, 1, 5.0, &job).unwrap();
+    let kept = (0..cube.cell_count()).filter(|&cell| keep(cube.centroid(cell).map(|x| x as usize).into()));
+    let cells = kept.flat_map(|cell| cube.cell(cell).to_vec()).collect();
+    Mesh::new(CellType::Hexahedron, cube.points.clone(), cells, &job).unwrap()
+}
+
+#[test]
+fn the_basis_spans_the_whole_kernel_with_cavities_holes_and_conductors() {
+    let job = Job::silent();
+    let (cavity, tunnel) = (carved(|at| at != [2; 3]), carved(|[x, y, _]| [x, y] != [2; 2]));
+    let nowhere: fn(&Mesh, usize) -> bool = |_, _| false;
+    let ring: fn(&Mesh, usize) -> bool = |mesh, cell| mesh.centroid(cell).z < 1.0;
+    // The mesh, a PEC wall, the conductor; then the floating bodies and the holes.
+    let cases = [
+        (&cavity, true, nowhere, 1, 0),
+        (&cavity, false, nowhere, 0, 0),
+        (&tunnel, true, nowhere, 0, 0),
+        (&tunnel, false, nowhere, 0, 1),
+        (&tunnel, false, ring, 0, 0),
+    ];
+    for (mesh, is_pec, conducts, floating, holes) in cases {
+        let pec: Vec<bool> = (0..mesh.facet_count()).map(|facet| is_pec && mesh.is_boundary(facet)).collect();
+        let conducts: Vec<bool> = (0..mesh.cell_count()).map(|cell| conducts(mesh, cell)).collect();
+        let fields = CurlFree::new(mesh, &conducts, &pec, &job).unwrap();
+        assert_eq!((fields.floating.len(), fields.holes.len()), (floating, holes));
+
+        let space = crate::fem::Space::conforming(Arc::new(mesh.clone()), &pec, &job).unwrap();
+        let beta: Vec<f64> = conducts.iter().map(|&conducts| f64::from(conducts)).collect();
+        let a = space.matrix(&vec![1.0; beta.len()], &beta, &job).unwrap();
+        let basis = kernel::in_space(&fields, &space, &job).unwrap();
+        let spectrum = dense::symmetric_eigen(dense::from_sparse(&a).as_ref()).unwrap().0;
+        assert_eq!(basis.cols(), spectrum.iter().filter(|&&value| value < 1e-10).count());
+        let field = sparse::product(&basis, &vector::random(basis.cols(), &mut fastrand::Rng::with_seed(1)));
+        assert!(vector::norm(&a.times(&field)) < 1e-12 * vector::norm(&field));
+    }
+}
+
+#[test]
+fn a_floating_conductor_is_found_and_every_solver_copes() {
+    let solvers = runs(&["hx", "hx-exact", "direct", "jacobi"], "tolerance = 1e-11");
+    let report =
+        compute(&format!("mesh = {{ shape = 'cube', cells = 12 }}\nproblem.beta = 0\n{CONDUCTOR}{solvers}"));
+    assert_eq!(kinds(&report), [CauseKind::ZeroBeta, CauseKind::FloatingConductors]);
+    assert!(report.causes[1].positions[0].iter().all(|x| (x - 0.5).abs() < 1e-12));
+    assert!(!warns(&report, "projected"));
+    for run in &report.runs {
+        assert!(run.converged, "{}", run.name);
+        assert_close(energy(run), 0.104_313_730_3, 1e-8);
+    }
+}
+
+#[test]
+fn an_incompatible_source_is_projected_and_stalls_without_safeguards() {
+    let problem =
+        "mesh = { shape = 'cube', cells = 4 }\nproblem = { beta = 0, source = ['x', 'y', 'z^2 + y'] }";
+    let safe = compute(&format!("{problem}{}", runs(&["hx", "direct"], "")));
+    assert!(kinds(&safe).contains(&CauseKind::IncompatibleSource) && warns(&safe, "The source is not"));
+    assert!(safe.runs.iter().all(|run| run.converged));
+    assert_close(energy(&safe.runs[0]), energy(&safe.runs[1]), 1e-8);
+
+    let bare = compute(&format!("{problem}{}", runs(&["hx", "direct"], "safeguards = false")));
+    assert!(bare.has_failure() && bare.runs.iter().all(|run| !run.converged));
+}
+
+#[test]
+fn a_negligible_beta_acts_as_zero_in_any_units() {
+    let solve = |side: f64, beta: f64| {
+        let mesh = format!("mesh = {{ shape = 'cube', cells = 4, side = {side:e} }}");
+        let problem = format!("problem = {{ beta = {:e}, source = 'random' }}", beta / (side * side));
+        compute(&format!("{mesh}\n{problem}{}", runs(&["hx", "direct"], "")))
+    };
+    for side in [1e-6, 1e3] {
+        let (tiny, zero) = (solve(side, 1e-14), solve(side, 0.0));
+        assert_eq!(kinds(&tiny), [CauseKind::NegligibleBeta, CauseKind::IncompatibleSource]);
+        for (tiny, zero) in tiny.runs.iter().zip(&zero.runs) {
+            assert!(tiny.converged && zero.converged);
+            assert_close(energy(tiny), energy(zero), 1e-7);
+        }
+        assert_eq!(kinds(&solve(side, 1e-4)), []);
+    }
+}
+
+#[test]
+fn the_condition_number_is_that_of_the_nonzero_spectrum() {
+    let report =
+        compute("mesh = { shape = 'cube', cells = 6 }\nproblem.beta = 0\nrun = [{ eigenvalues = 2 }]");
+    assert!(!report.runs[0].estimated && report.runs[0].condition.unwrap() < 20.0, "{:?}", report.runs[0]);
+}
+
+#[test]
+fn eddy_currents_in_air_without_permittivity_are_solved() {
+    let report = compute(&format!(
+        "mesh = {{ shape = 'cube', cells = 4 }}\nproblem = {{ frequency = 50, eps_r = 0 }}\n{}{}",
+        CONDUCTOR.replace("beta = 1", "sigma = 1e6"),
+        runs(&["hx", "direct"], "")
+    ));
+    assert!(report.runs.iter().all(|run| run.converged));
+    assert_close(energy(&report.runs[0]), energy(&report.runs[1]), 1e-7);
+}
