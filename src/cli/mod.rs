@@ -106,7 +106,7 @@ fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
 #[cfg(feature = "gui")]
 fn window(file: Option<&Path>) -> Result<ExitCode> {
     if has_display() {
-        return Err(Error::input("no window")); // crate::app::run(file).map(|()| ExitCode::SUCCESS)
+        return crate::app::run(file).map(|()| ExitCode::SUCCESS);
     }
     let Some(file) = file else {
         note("There is no display, so the opening example is solved here. See `curlscope --help` for more.");

@@ -1,7 +1,10 @@
 //! An experiment as plain data: what its TOML file says, and how that file is read, edited and saved.
 
 pub mod builtin;
+mod convert;
 mod dg;
+mod difference;
+mod figure;
 mod file;
 mod hmatrix;
 mod lesson;
@@ -9,9 +12,11 @@ mod mesh;
 mod moments;
 mod parse;
 mod path;
+pub mod presets;
 mod published;
 mod rewrite;
 mod run;
+mod suggest;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -23,7 +28,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::convert::Form;
 pub use self::dg::*;
+pub use self::difference::{setting_name, value_in_words};
+pub use self::figure::{AxisStyle, FigureStyle};
 pub use self::file::write_atomically;
 pub use self::hmatrix::*;
 pub use self::lesson::{Lesson, Step};

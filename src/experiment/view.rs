@@ -52,6 +52,8 @@ pub struct View {
     pub log: Option<bool>,
     #[serde(skip_serializing_if = "is_default")]
     pub field: FieldStyle,
+    #[serde(skip_serializing_if = "is_default")]
+    pub figure: super::FigureStyle,
     /// The keys that this version does not know.
     #[serde(flatten)]
     pub unknown: BTreeMap<String, serde_json::Value>,
@@ -73,8 +75,8 @@ impl View {
 
     /// The settings that decide what a scene holds, without those that only decide how it is looked at.
     pub fn content(&self) -> Self {
-        let (plot, camera, chart_camera, range, log, edges) = Default::default();
-        Self { plot, camera, chart_camera, range, log, edges, ..self.clone() }
+        let (plot, figure, camera, chart_camera, range, log, edges) = Default::default();
+        Self { plot, figure, camera, chart_camera, range, log, edges, ..self.clone() }
     }
 }
 

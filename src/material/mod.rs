@@ -1,5 +1,6 @@
 //! The coefficients, the source and the boundary conditions of curl(α curl u) + βu = f, cell by cell.
 
+mod brush;
 mod coefficients;
 mod formula;
 mod quantity;
@@ -9,6 +10,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+pub use brush::{Finish, repaint};
 pub use coefficients::{EPSILON_0, MU_0, Units};
 pub use formula::Formula;
 pub use quantity::{ComplexQuantity, Parameters, Quantity, Source};

@@ -58,6 +58,11 @@ pub enum Subdomains {
 }
 
 impl Subdomains {
+    /// The plainest way to write these keys, if there are any.
+    pub fn of(mut keys: Vec<Key>) -> Option<Self> {
+        if keys.len() > 1 { Some(Self::Many(keys)) } else { keys.pop().map(Self::One) }
+    }
+
     pub fn keys(&self) -> &[Key] {
         match self {
             Self::One(key) => std::slice::from_ref(key),

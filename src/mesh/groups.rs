@@ -52,6 +52,11 @@ impl Label {
         }
     }
 
+    /// Whether `key` can stand for this label.
+    pub fn answers_to(&self, key: &Key) -> bool {
+        self.is(key) || self.resembles(key)
+    }
+
     fn is(&self, key: &Key) -> bool {
         match key {
             Key::Tag(tag) => !self.is_entity && self.tag == *tag,

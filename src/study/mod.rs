@@ -7,6 +7,7 @@
 mod cache;
 mod causes;
 mod compute;
+mod cost;
 mod dg;
 mod fields;
 mod hx;
@@ -32,6 +33,7 @@ use std::sync::Arc;
 
 pub use cache::Stage;
 pub use compute::Watcher;
+pub use cost::Cost;
 pub use dg::DgReport;
 pub use fields::{Field, Vector};
 pub use kernel::Kernel;

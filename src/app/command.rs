@@ -1,0 +1,217 @@
+//! Everything that can happen to the window's state, and the one place where it does.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::dialogs::Dialog;
+use super::files::{Document, Orphan, Purpose};
+use super::history::History;
+use super::solver::Launch;
+use super::state::{Brush, Status};
+use super::{App, plots};
+use crate::control::Result;
+use crate::experiment::view::Selection;
+use crate::experiment::{Experiment, View};
+use crate::material::{self, Paint};
+
+/// Writes a file at the path that the user has chosen.
+pub type Writer = Box<dyn FnOnce(&Path) -> Result<()> + Send>;
+
+pub enum Command {
+    /// The experiment becomes this. Panels change `cx.draft` instead of sending it.
+    Edit(Box<Experiment>),
+    /// Applies the brush to the subdomain with this index.
+    Paint(usize),
+    /// Gives a subdomain the properties that the paint sets.
+    Coat(usize, Box<Paint>),
+    /// The brush takes up the coefficients that the paint sets.
+    Dip(Box<Paint>),
+    ToggleBrush,
+    Undo,
+    Redo,
+    Run,
+    Stop,
+    ToggleLive,
+    /// Keeps the present result for comparison.
+    Pin,
+    Present(bool),
+    Notify(String),
+    Fail(String),
+    DismissFailure,
+    Show(Dialog),
+
+    New,
+    /// Reads an experiment, a mesh, a picture that carries its experiment, or `lesson:NAME`.
+    Open(PathBuf),
+    /// Makes this the document, once the present one is safe.
+    Load(Box<Experiment>),
+    /// Like `Load`, for what has been read from a file.
+    Opened(Box<Document>),
+    /// Gives the experiment another mesh file, and keeps its paint.
+    UseMesh(PathBuf),
+    Save,
+    /// Saves, and goes on only if that succeeds.
+    SaveThen(Box<Command>),
+    /// Goes on, although there is unsaved work.
+    DiscardThen(Box<Command>),
+    /// This experiment is now safe in this file.
+    Saved(Box<Experiment>, PathBuf),
+    /// Asks where to write a file, suggesting `name`.
+    SaveFile {
+        name: String,
+        write: Writer,
+    },
+    /// Asks for a path in the system's dialog, or in ours if there is none.
+    Choose(Purpose),
+    /// Asks for a path in our own dialog.
+    Browse(Purpose),
+    Chosen(Purpose, PathBuf),
+    /// Restores or drops what a killed window left.
+    Recover {
+        orphan: Orphan,
+        restore: bool,
+    },
+    Quit,
+}
+
+impl App {
+    pub(super) fn apply(&mut self, command: Command) {
+        match command {
+            Command::New | Command::Load(_) | Command::Opened(_) | Command::Quit if self.state.unsaved => {
+                self.dialog = Some(Dialog::Unsaved(Box::new(command)));
+            }
+            Command::Edit(experiment) => self.edit(*experiment),
+            Command::Paint(subdomain) => {
+                self.coat(
+                    subdomain,
+                    &Brush::coefficients(&self.state.brush.paint, self.state.experiment.form()),
+                );
+            }
+            Command::Coat(subdomain, paint) => self.coat(subdomain, &paint),
+            Command::Dip(paint) => self.state.brush.dip(&paint, self.state.experiment.form()),
+            Command::ToggleBrush => self.state.brush.active ^= true,
+            Command::Undo => self.travel(History::undo),
+            Command::Redo => self.travel(History::redo),
+            Command::Run => {
+                self.queries.retry();
+                self.launch(Launch::Now);
+            }
+            Command::Stop => self.stop(),
+            Command::ToggleLive => {
+                self.state.live ^= true;
+                if self.state.live && matches!(self.state.status, Status::Waiting(_) | Status::Stopped) {
+                    self.launch(Launch::IfCheap);
+                }
+            }
+            Command::Pin => match plots::pinned(&self.state) {
+                Ok(experiment) => self.edit(experiment),
+                Err(error) => self.apply(Command::Notify(error.to_string())),
+            },
+            Command::Present(on) => self.present(on),
+            Command::Notify(text) => self.state.notice = Some((text, Instant::now())),
+            Command::Fail(text) => self.state.failure = Some(text),
+            Command::DismissFailure => self.state.failure = None,
+            Command::Show(dialog) => self.dialog = Some(dialog),
+
+            Command::New => self.load(Experiment::opening()),
+            Command::Open(path) => self.open(path),
+            Command::Load(experiment) => self.load(*experiment),
+            Command::Opened(document) => self.adopt(*document),
+            Command::UseMesh(path) => self.use_mesh(&path),
+            Command::Save => self.save(None),
+            Command::SaveThen(next) => self.save(Some(next)),
+            Command::DiscardThen(next) => {
+                self.state.unsaved = false;
+                self.apply(*next);
+            }
+            Command::Saved(experiment, path) => self.saved(*experiment, path),
+            Command::SaveFile { name, write } => self.choose(Purpose::Write { name, write }),
+            Command::Choose(purpose) => self.choose(purpose),
+            Command::Browse(purpose) => self.browse(purpose),
+            Command::Chosen(purpose, path) => self.chosen(purpose, path),
+            Command::Recover { orphan, restore } => self.settle(orphan, restore),
+            Command::Quit => self.ctx.send_viewport_cmd(egui::ViewportCommand::Close),
+        }
+    }
+
+    fn edit(&mut self, mut experiment: Experiment) {
+        let before = &self.state.experiment;
+        if is_same_work(&experiment, before) {
+            self.state.experiment.view = experiment.view;
+            return;
+        }
+        if experiment.mesh != before.mesh && experiment.view.selection == before.view.selection {
+            experiment.view.selection = Selection::None;
+        }
+        self.history.record(before.clone());
+        self.replace(experiment);
+    }
+
+    fn coat(&mut self, subdomain: usize, paint: &Paint) {
+        let mut experiment = self.state.experiment.clone();
+        let Some(model) = self.state.model.as_mut().filter(|model| model.experiment.mesh == experiment.mesh)
+        else {
+            return;
+        };
+        if subdomain < model.finishes.len() {
+            let finishes: &mut Vec<_> = Arc::make_mut(&mut model.finishes);
+            material::repaint(&mut experiment.paints, finishes, &model.mesh, subdomain, paint);
+            self.edit(experiment);
+        }
+    }
+
+    /// Undoes or redoes. The view stays as it is, unless it was of another mesh.
+    fn travel(&mut self, step: fn(&mut History<Experiment>, Experiment) -> Option<Experiment>) {
+        if let Some(mut experiment) = step(&mut self.history, self.state.experiment.clone()) {
+            if experiment.mesh == self.state.experiment.mesh {
+                experiment.view = self.state.experiment.view.clone();
+            }
+            self.replace(experiment);
+        }
+    }
+
+    /// Puts `experiment` in place, and computes it if its result could differ.
+    fn replace(&mut self, experiment: Experiment) {
+        let before = std::mem::replace(&mut self.state.experiment, experiment);
+        self.note_unsaved();
+        if before.essence() != self.state.experiment.essence() {
+            self.state.revision += 1;
+            self.launch(if self.state.live { Launch::IfCheap } else { Launch::Never });
+        }
+    }
+
+    pub(super) fn note_unsaved(&mut self) {
+        self.state.unsaved =
+            self.saved.as_ref().is_none_or(|saved| !is_same_work(saved, &self.state.experiment));
+        (self.state.can_undo, self.state.can_redo) = (self.history.can_undo(), self.history.can_redo());
+        self.files.recovery.touch();
+    }
+
+    /// Starts afresh with a document that has no file.
+    pub(super) fn load(&mut self, experiment: Experiment) {
+        self.history = History::default();
+        self.queries.clear();
+        self.saved = Some(experiment.clone());
+        let state = &mut self.state;
+        state.experiment = experiment;
+        (state.path, state.model, state.outcome, state.solved, state.failure) = Default::default();
+        state.brush = Brush::default();
+        state.opened += 1;
+        state.revision += 1;
+        self.note_unsaved();
+        self.launch(Launch::IfCheap);
+    }
+
+    fn stop(&mut self) {
+        self.queries.stop();
+        self.files.cancel();
+        self.stop_solver();
+    }
+}
+
+/// Whether two experiments differ in their views at most.
+fn is_same_work(first: &Experiment, second: &Experiment) -> bool {
+    let unseen = |experiment: &Experiment| Experiment { view: View::default(), ..experiment.clone() };
+    unseen(first) == unseen(second)
+}

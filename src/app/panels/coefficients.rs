@@ -1,0 +1,158 @@
+//! The fields for one material's coefficients and source, wherever they are typed.
+
+use egui::Ui;
+
+use crate::app::widgets;
+use crate::control::{Error, Result, text};
+use crate::experiment::{Experiment, Form};
+use crate::material::{ComplexQuantity, Paint, Parameters, Quantity, Source, Units};
+
+/// What a field shows for a property that differs within a subdomain.
+const MIXED: &str = "mixed";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coefficient {
+    Alpha,
+    Beta,
+    Permeability,
+    Permittivity,
+    Conductivity,
+}
+
+impl Coefficient {
+    pub fn of(form: Form) -> &'static [Self] {
+        match form {
+            Form::Plain => &[Self::Alpha, Self::Beta],
+            Form::Frequency => &[Self::Permeability, Self::Permittivity, Self::Conductivity],
+            Form::TimeStep => &[Self::Permeability, Self::Conductivity],
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Alpha => "α",
+            Self::Beta => "β",
+            Self::Permeability => "μᵣ",
+            Self::Permittivity => "εᵣ",
+            Self::Conductivity => "σ",
+        }
+    }
+
+    pub fn get(self, paint: &Paint) -> Option<ComplexQuantity> {
+        match self {
+            Self::Alpha => paint.alpha.clone().map(Into::into),
+            Self::Beta => paint.beta.clone(),
+            Self::Permeability => paint.mu_r.clone().map(Into::into),
+            Self::Permittivity => paint.eps_r.clone().map(Into::into),
+            Self::Conductivity => paint.sigma.clone().map(Into::into),
+        }
+    }
+
+    /// The paint that sets this coefficient alone.
+    pub fn coat(self, value: Quantity) -> Paint {
+        let mut coat = Paint::default();
+        match self {
+            Self::Alpha => coat.alpha = Some(value),
+            Self::Beta => coat.beta = Some(value.into()),
+            Self::Permeability => coat.mu_r = Some(value),
+            Self::Permittivity => coat.eps_r = Some(value),
+            Self::Conductivity => coat.sigma = Some(value),
+        }
+        coat
+    }
+
+    /// Shows this coefficient of `paint`, and returns the coat that has been typed.
+    pub fn field(
+        self,
+        ui: &mut Ui,
+        owner: &str,
+        width: f32,
+        paint: &Paint,
+        parameters: &Parameters,
+    ) -> Option<Paint> {
+        let name = format!("{} of {owner}", self.symbol());
+        let value = self.get(paint).unwrap_or_else(|| MIXED.into());
+        let valid = match self {
+            Self::Alpha | Self::Permeability => positive,
+            Self::Conductivity => not_negative,
+            Self::Beta | Self::Permittivity => any,
+        };
+        match value {
+            ComplexQuantity::Real(real) if self != Self::Beta => {
+                widgets::quantity(ui, &name, width, &real, parameters, valid).map(|typed| self.coat(typed))
+            }
+            _ => widgets::complex(ui, &name, width, &value, parameters)
+                .map(|beta| Paint { beta: Some(beta), ..Paint::default() }),
+        }
+    }
+
+    /// Its symbol, a slider and a field, on one line.
+    pub fn row(self, ui: &mut Ui, owner: &str, paint: &Paint, parameters: &Parameters) -> Option<Paint> {
+        const WIDTH: f32 = 88.0;
+        let row = ui.horizontal(|ui| {
+            ui.add_sized([16.0, 20.0], egui::Label::new(self.symbol()))
+                .on_hover_text(widgets::explain(self.symbol()));
+            let mut value = match self.get(paint) {
+                Some(ComplexQuantity::Real(real)) => parameters.number(&real).unwrap_or(0.0),
+                _ => 0.0,
+            };
+            // A slider keeps the sign, so that it moves k² for a wave.
+            let sign = if value < 0.0 { -1.0 } else { 1.0 };
+            value *= sign;
+            let (name, width) =
+                (format!("{} slider of {owner}", self.symbol()), ui.available_width() - WIDTH - 8.0);
+            let slid = widgets::log_slider(ui, &name, &mut value, 1e-8..=1e8, width).changed();
+            let typed = self.field(ui, owner, WIDTH, paint, parameters);
+            typed.or_else(|| slid.then(|| self.coat((sign * value).into())))
+        });
+        row.inner
+    }
+}
+
+pub fn positive(value: f64) -> Result<()> {
+    if value > 0.0 { Ok(()) } else { Err(Error::input("must be above zero")) }
+}
+
+pub fn not_negative(value: f64) -> Result<()> {
+    if value >= 0.0 { Ok(()) } else { Err(Error::input("must not be negative")) }
+}
+
+pub fn any(_: f64) -> Result<()> {
+    Ok(())
+}
+
+/// The α and β that a material in SI units comes to, if it is the same everywhere.
+pub fn resulting(experiment: &Experiment, paint: &Paint, parameters: &Parameters) -> Option<String> {
+    let units =
+        Units::new(&experiment.problem, &[], parameters).ok().filter(|&units| units != Units::Plain)?;
+    let value = |quantity: &Option<Quantity>| parameters.number(quantity.as_ref()?).ok();
+    let (alpha, beta) = units.coefficients(value(&paint.mu_r)?, value(&paint.eps_r)?, value(&paint.sigma)?);
+    let imaginary = if beta.im == 0.0 { String::new() } else { format!(" + {}i", text::number(beta.im)) };
+    Some(format!("α = {}, β = {}{imaginary}", text::number(alpha), text::number(beta.re)))
+}
+
+/// One field for each component of a source, on the rest of the line. Returns the source if it has changed.
+pub fn source(
+    ui: &mut Ui,
+    name: &str,
+    source: Option<&Source>,
+    dimension: usize,
+    parameters: &Parameters,
+) -> Option<Source> {
+    let given = if let Some(Source::Components(components)) = source { &components[..] } else { &[] };
+    ui.spacing_mut().item_spacing.x = 3.0;
+    let width = (ui.available_width() + 3.0) / dimension as f32 - 3.0;
+    let mut changed = None;
+    for (axis, letter) in ["x", "y", "z"].into_iter().enumerate().take(dimension) {
+        let shown = given.get(axis).cloned().unwrap_or_else(|| MIXED.into());
+        if let Some(typed) =
+            widgets::quantity(ui, &format!("{name}, {letter}"), width, &shown, parameters, any)
+        {
+            let mut components = given.to_vec();
+            components.resize(dimension, 0.0.into());
+            components[axis] = typed;
+            changed = Some(Source::Components(components));
+        }
+    }
+    changed
+}

@@ -1,0 +1,55 @@
+//! The two side columns. Each panel is one file, and one line here.
+
+mod boundary;
+mod brush;
+mod coefficients;
+mod frequency;
+mod mesh;
+mod parameters;
+mod problem;
+mod result;
+mod run;
+mod solvers;
+mod subdomains;
+pub mod sweep;
+mod troubles;
+
+use egui::Ui;
+
+use super::Cx;
+
+/// The left column: what to compute.
+pub fn settings(ui: &mut Ui, cx: &mut Cx) {
+    mesh::show(ui, cx);
+    problem::show(ui, cx);
+    boundary::show(ui, cx);
+
+    // dg
+
+    subdomains::show(ui, cx);
+    solvers::show(ui, cx);
+
+    // hmatrix
+
+    // moments
+
+    sweep::show(ui, cx);
+}
+
+/// The right column: what came of it.
+pub fn results(ui: &mut Ui, cx: &mut Cx) {
+    // lessons
+
+    troubles::show(ui, cx);
+    result::show(ui, cx);
+
+    // layout
+
+    // hmatrix
+
+    // dg
+
+    // moments
+
+    troubles::causes(ui, cx);
+}

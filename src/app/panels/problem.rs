@@ -1,0 +1,135 @@
+//! The problem: its units, the material where nothing is painted, the source and the parameters.
+
+use egui::Ui;
+
+use super::coefficients::{self, Coefficient};
+use super::{frequency, parameters};
+use crate::app::{Cx, widgets};
+use crate::experiment::{Experiment, Form};
+use crate::material::{Paint, Parameters, Problem, Source};
+
+pub fn show(ui: &mut Ui, cx: &mut Cx) {
+    widgets::section(ui, "Problem", &summary(cx.draft), false, |ui| {
+        let known = cx.draft.parameter_values().unwrap_or_default();
+        ui.vertical_centered(|ui| ui.label("curl(α curl u) + β u = f"));
+        units(ui, cx);
+        frequency::show(ui, cx, &known);
+        unpainted(ui, cx.draft, &known);
+        source(ui, cx, &known);
+        parameters::editor(ui, cx);
+    });
+}
+
+fn summary(experiment: &Experiment) -> String {
+    let Problem { frequency, time_step, source, .. } = &experiment.problem;
+    let units = frequency
+        .as_ref()
+        .map(|f| format!("{f} Hz, "))
+        .or_else(|| time_step.as_ref().map(|step| format!("Δt = {step} s, ")));
+    let source = match source {
+        Some(Source::Random) => "random load".to_owned(),
+        _ if experiment.paints.iter().any(|paint| paint.source.is_some()) => "painted source".to_owned(),
+        Some(Source::Components(parts)) => {
+            format!("f = ({})", parts.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+        }
+        None => "constant source".to_owned(),
+    };
+    units.unwrap_or_default() + &source
+}
+
+fn units(ui: &mut Ui, cx: &mut Cx) {
+    let mut form = cx.draft.form();
+    let options = [
+        (Form::Plain, "α and β", "The coefficients as they stand in the equation"),
+        (
+            Form::Frequency,
+            "SI, at a frequency",
+            "μᵣ, εᵣ and σ, for a time-harmonic field. The paint carries over as μᵣ = 1/α and σ = |β|.",
+        ),
+        (
+            Form::TimeStep,
+            "SI, for a time step",
+            "μᵣ and σ, for one implicit step. The paint carries over as μᵣ = 1/α and σ = |β|.",
+        ),
+    ];
+    if widgets::row(ui, "Units", "How the materials are given", |ui| {
+        widgets::dropdown(ui, "Units", &mut form, &options)
+    }) {
+        cx.draft.set_form(form);
+    }
+}
+
+/// The coefficients where nothing is painted.
+fn unpainted(ui: &mut Ui, experiment: &mut Experiment, known: &Parameters) {
+    let Problem { alpha, beta, mu_r, eps_r, sigma, .. } = experiment.problem.clone();
+    let mut given = Paint { alpha, beta, mu_r, eps_r, sigma, ..Paint::default() };
+    let mut shown = Paint::default();
+    for coefficient in [Form::Plain, Form::Frequency].into_iter().flat_map(Coefficient::of) {
+        shown.cover(
+            &coefficient.coat(if *coefficient == Coefficient::Conductivity { 0.0 } else { 1.0 }.into()),
+        );
+    }
+    shown.cover(&given);
+    for coefficient in Coefficient::of(experiment.form()) {
+        let symbol = coefficient.symbol();
+        let tip = format!("Where nothing is painted. {}", widgets::explain(symbol));
+        let field = |ui: &mut Ui| coefficient.field(ui, "the unpainted cells", f32::INFINITY, &shown, known);
+        widgets::row(ui, &format!("Default {symbol}"), &tip, field).inspect(|coat| given.cover(coat));
+    }
+    if let Some(resulting) = coefficients::resulting(experiment, &shown, known) {
+        widgets::caption(ui, format!("That is {resulting}."));
+    }
+    let Paint { alpha, beta, mu_r, eps_r, sigma, .. } = given;
+    experiment.problem =
+        Problem { alpha, beta, mu_r, eps_r, sigma, ..std::mem::take(&mut experiment.problem) };
+}
+
+pub fn has_imaginary_source(experiment: &Experiment) -> bool {
+    experiment.problem.source_im.is_some() || experiment.paints.iter().any(|paint| paint.source_im.is_some())
+}
+
+fn source(ui: &mut Ui, cx: &mut Cx, known: &Parameters) {
+    let dimension = cx.state.model.as_ref().map_or(3, |model| model.mesh.dimension());
+    let constant = |value: f64| Source::Components(vec![value.into(); dimension]);
+    let mut complex = has_imaginary_source(cx.draft);
+    let problem = &mut cx.draft.problem;
+    let mut random = problem.source == Some(Source::Random);
+    let options = [
+        (
+            false,
+            "Formulas",
+            "One for each component, in x, y and z. A subdomain can have its own: select it.",
+        ),
+        (true, "Random", "A random load vector. It excites every mode, so that κ shows in the steps."),
+    ];
+    if widgets::row(ui, "Source", "The right-hand side f", |ui| widgets::choice(ui, &mut random, &options)) {
+        problem.source = random.then_some(Source::Random);
+        problem.source_im = problem.source_im.take().filter(|source| *source != Source::Random);
+    }
+    if random {
+        let mut seed = problem.seed as usize;
+        if widgets::row(ui, "Seed", "For all that is random", |ui| {
+            widgets::stepper(ui, "seed", &mut seed, 0..=u32::MAX as usize, 1)
+        }) {
+            problem.seed = seed as u64;
+        }
+        return;
+    }
+    let part = |ui: &mut Ui, label: &str, source: &mut Option<Source>, default: f64| {
+        let shown = source.clone().unwrap_or_else(|| constant(default));
+        let fields = |ui: &mut Ui| coefficients::source(ui, label, Some(&shown), dimension, known);
+        if let Some(typed) =
+            widgets::row(ui, label, "Formulas in x, y, z and the parameters, such as sin(pi*x)", fields)
+        {
+            *source = Some(typed);
+        }
+    };
+    part(ui, if complex { "Re f" } else { "f" }, &mut problem.source, 1.0);
+    if complex {
+        part(ui, "Im f", &mut problem.source_im, 0.0);
+    }
+    if widgets::row(ui, "", "", |ui| ui.checkbox(&mut complex, "Complex source")).changed() {
+        problem.source_im = complex.then(|| constant(0.0));
+        cx.draft.paints.iter_mut().for_each(|paint| paint.source_im = None);
+    }
+}

@@ -1,0 +1,303 @@
+//! Draws any `Figure`, and tells which of its points the pointer is on.
+//!
+//! egui_plot gives the frame, the grid, panning and zooming. The curves are painted through its
+//! transform, with the same ticks, dashes and markers as in the SVG.
+
+use egui::{
+    Align2, Color32, Painter, Pos2, Rect, Response, RichText, Sense, Shape, Stroke, TextStyle, Ui, Vec2,
+    pos2, vec2,
+};
+use egui_plot::{AxisHints, GridInput, GridMark, Plot, PlotBounds, PlotPoint, PlotTransform};
+
+use crate::app::theme::Tokens;
+use crate::export::{Axis, Dash, Figure, Marker, Outline, Rule, Series};
+
+const LINE_WIDTH: f32 = 2.4;
+const MARKER_RADIUS: f32 = 4.2;
+/// How near the pointer must come to a point.
+const REACH: f32 = 36.0;
+
+/// A point of a figure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pick {
+    pub series: usize,
+    pub point: usize,
+}
+
+/// What the user did in a plot on this frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Gesture {
+    /// The point that was clicked.
+    pub clicked: Option<Pick>,
+    /// The point that was clicked, or that a drag is passing.
+    pub scrubbed: Option<Pick>,
+}
+
+/// Fills `ui` with the figure, and its legend beside it.
+pub fn draw(ui: &mut Ui, figure: &Figure) -> Gesture {
+    let whole = ui.available_rect_before_wrap();
+    let (left, right) = whole.split_left_right_at_x(whole.right() - legend_width(ui, figure, whole.width()));
+    let right = right.with_min_x(right.left() + 12.0);
+    let lit = ui.scope_builder(egui::UiBuilder::new().max_rect(right), |ui| legend(ui, figure)).inner;
+    ui.scope_builder(egui::UiBuilder::new().max_rect(left), |ui| axes(ui, figure, lit)).inner
+}
+
+/// The figure without its legend, with one series `lit`. Right drag pans, the wheel zooms, a double click resets.
+pub fn axes(ui: &mut Ui, figure: &Figure, lit: Option<usize>) -> Gesture {
+    let (response, transform) = frame(ui, figure);
+    let canvas =
+        Canvas { painter: ui.painter_at(*transform.frame()), transform, figure, tokens: Tokens::of(ui) };
+    let font = TextStyle::Small.resolve(ui.style());
+    figure.rules.iter().for_each(|rule| canvas.rule(rule, &font));
+    for (index, series) in figure.series.iter().enumerate() {
+        canvas.series(series, if lit.is_none_or(|lit| lit == index) { 1.0 } else { 0.2 });
+    }
+    if let Some(at) = figure.highlight.and_then(|point| canvas.place(point)) {
+        canvas.painter.circle_stroke(at, 2.1 * MARKER_RADIUS, Stroke::new(2.5, canvas.tokens.highlight));
+    }
+    canvas.interact(&response)
+}
+
+/// The axes and the grid.
+fn frame(ui: &mut Ui, figure: &Figure) -> (Response, PlotTransform) {
+    let tokens = Tokens::of(ui);
+    let size = ui.available_size();
+    let most = [(size.x / 90.0) as usize, ((size.y - 40.0) / 26.0).min(10.0) as usize];
+    let extents = figure.extents();
+    let id = ui.scope_id().with((&figure.x.label, &figure.y.label));
+    // Until the user pans or zooms, the axes follow the data.
+    let moved: bool = ui.data(|data| data.get_temp(id)).unwrap_or(false);
+    let plot = Plot::new(id)
+        .min_size(Vec2::splat(40.0))
+        .show_x(false)
+        .show_y(false)
+        .show_crosshair(false)
+        .allow_boxed_zoom(false)
+        .allow_scroll(false)
+        .allow_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .allow_double_click_reset(false)
+        .pan_pointer_button(egui::PointerButton::Secondary)
+        .grid_color(tokens.line.gamma_multiply(0.6))
+        .grid_fade(0.0)
+        .x_grid_spacer(|input| marks(&figure.x, &input, most[0]))
+        .y_grid_spacer(|input| marks(&figure.y, &input, most[1]))
+        .custom_x_axes(vec![hints(AxisHints::new_x(), ui, &figure.x, most[0])])
+        .custom_y_axes(vec![hints(AxisHints::new_y(), ui, &figure.y, most[1])]);
+    let shown = ui.name_inputs(&figure.title, |ui| {
+        plot.show(ui, |plot| {
+            let wheel =
+                if plot.response().hovered() { plot.ctx().input(|i| i.smooth_scroll_delta.y) } else { 0.0 };
+            let panned = plot.response().dragged_by(egui::PointerButton::Secondary);
+            let moved = (moved || panned || wheel != 0.0) && !plot.response().double_clicked();
+            if !moved {
+                let [x, y] = extents;
+                plot.set_plot_bounds(PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]));
+            } else if wheel != 0.0 {
+                plot.zoom_bounds_around_hovered(Vec2::splat((wheel / 300.0).exp()));
+            }
+            moved
+        })
+    });
+    ui.data_mut(|data| data.insert_temp(id, shown.inner));
+    if shown.inner {
+        let corner = shown.transform.frame().right_top() + vec2(-6.0, 4.0);
+        let font = TextStyle::Small.resolve(ui.style());
+        ui.painter().text(corner, Align2::RIGHT_TOP, "double-click to show all", font, tokens.weak);
+    }
+    (shown.response, shown.transform)
+}
+
+fn marks(axis: &Axis, input: &GridInput, most: usize) -> Vec<GridMark> {
+    let (low, high) = input.bounds;
+    // egui_plot fades marks with a small step. These are few, so each claims the whole axis.
+    axis.ticks([low, high], most)
+        .iter()
+        .map(|tick| GridMark { value: tick.position, step_size: high - low })
+        .collect()
+}
+
+fn hints<'a>(hints: AxisHints<'a>, ui: &Ui, axis: &'a Axis, most: usize) -> AxisHints<'a> {
+    let label = move |mark: GridMark, range: &std::ops::RangeInclusive<f64>| {
+        let ticks = axis.ticks([*range.start(), *range.end()], most);
+        ticks.into_iter().find(|tick| tick.position == mark.value).map(|tick| tick.label).unwrap_or_default()
+    };
+    hints
+        .label(axis.label.as_str())
+        .formatter(label)
+        .label_spacing(1.0..=2.0)
+        .tick_label_color(Tokens::of(ui).weak)
+        .tick_label_font(TextStyle::Body.resolve(ui.style()))
+}
+
+const SAMPLE: Vec2 = vec2(28.0, 18.0);
+
+fn legend_width(ui: &Ui, figure: &Figure, whole: f32) -> f32 {
+    let font = TextStyle::Body.resolve(ui.style());
+    let width = |series: &Series| {
+        ui.painter().layout_no_wrap(series.label.clone(), font.clone(), Color32::PLACEHOLDER).size().x
+    };
+    let widest = figure.legend().map(width).fold(0.0, f32::max);
+    if widest == 0.0 { 12.0 } else { (widest + SAMPLE.x + 24.0).min(0.4 * whole) }
+}
+
+/// Lists the series, and returns the one under the pointer.
+pub fn legend(ui: &mut Ui, figure: &Figure) -> Option<usize> {
+    let mut lit = None;
+    egui::ScrollArea::vertical().id_salt("legend").min_scrolled_height(20.0).auto_shrink(false).show(
+        ui,
+        |ui| {
+            ui.spacing_mut().interact_size.y = SAMPLE.y;
+            for (index, series) in
+                figure.series.iter().enumerate().filter(|(_, series)| !series.label.is_empty())
+            {
+                let row = ui.horizontal_top(|ui| {
+                    let sample = ui.allocate_exact_size(SAMPLE, Sense::hover()).0;
+                    let color = Tokens::of(ui).data(series.color);
+                    if let Some(dash) = series.line {
+                        curve(
+                            ui.painter(),
+                            vec![sample.left_center(), sample.right_center()],
+                            Stroke::new(LINE_WIDTH, color),
+                            dash,
+                        );
+                    }
+                    if let Some(shape) = series.marker {
+                        marker(ui.painter(), sample.center(), shape, color);
+                    }
+                    ui.add(egui::Label::new(&series.label).wrap());
+                });
+                if row.response.contains_pointer() {
+                    lit = Some(index);
+                }
+            }
+        },
+    );
+    lit
+}
+
+struct Canvas<'a> {
+    painter: Painter,
+    transform: PlotTransform,
+    figure: &'a Figure,
+    tokens: &'a Tokens,
+}
+
+impl Canvas<'_> {
+    fn screen(&self, [x, y]: [f64; 2]) -> Pos2 {
+        // Far outside, a dashed line would have millions of dashes.
+        let near = self.transform.frame().expand(2e4);
+        near.clamp(self.transform.position_from_point(&PlotPoint::new(x, y)))
+    }
+
+    fn place(&self, point: [f64; 2]) -> Option<Pos2> {
+        self.figure.position(point).map(|position| self.screen(position))
+    }
+
+    fn rule(&self, rule: &Rule, font: &egui::FontId) {
+        let axis = if rule.vertical { &self.figure.x } else { &self.figure.y };
+        let Some(at) = axis.position(rule.value).map(|at| self.screen([at, at])) else { return };
+        let frame = self.transform.frame();
+        let (ends, corner, anchor) = if rule.vertical {
+            (
+                [pos2(at.x, frame.top()), pos2(at.x, frame.bottom())],
+                pos2(at.x + 4.0, frame.top() + 2.0),
+                Align2::LEFT_TOP,
+            )
+        } else {
+            (
+                [pos2(frame.left(), at.y), pos2(frame.right(), at.y)],
+                pos2(frame.left() + 6.0, at.y),
+                Align2::LEFT_BOTTOM,
+            )
+        };
+        curve(&self.painter, ends.to_vec(), Stroke::new(1.2, self.tokens.data(rule.color)), Dash::Dashed);
+        self.painter.text(corner, anchor, &rule.label, font.clone(), self.tokens.weak);
+    }
+
+    fn series(&self, series: &Series, opacity: f32) {
+        let color = self.tokens.data(series.color).gamma_multiply(opacity);
+        for stretch in self.figure.stretches(series) {
+            let mut points: Vec<Pos2> = stretch.into_iter().map(|position| self.screen(position)).collect();
+            points.dedup_by(|next, kept| next.distance_sq(*kept) < 1.0);
+            if let Some(shape) = series.marker.or((points.len() == 1).then_some(Marker::Circle)) {
+                points.iter().for_each(|&at| marker(&self.painter, at, shape, color));
+            }
+            if let Some(dash) = series.line {
+                curve(&self.painter, points, Stroke::new(LINE_WIDTH, color), dash);
+            }
+        }
+    }
+
+    fn nearest(&self, pointer: Pos2, reach: f32, only: Option<usize>) -> Option<(Pick, Pos2)> {
+        let series =
+            self.figure.series.iter().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        let placed = series.flat_map(|(series, data)| {
+            data.points
+                .iter()
+                .enumerate()
+                .filter_map(move |(point, &p)| Some((Pick { series, point }, self.place(p)?)))
+        });
+        let nearest = placed.min_by(|a, b| a.1.distance_sq(pointer).total_cmp(&b.1.distance_sq(pointer)));
+        nearest.filter(|(_, at)| at.distance(pointer) <= reach)
+    }
+
+    fn interact(&self, response: &Response) -> Gesture {
+        let dragged = response.dragged_by(egui::PointerButton::Primary);
+        let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else {
+            return Gesture::default();
+        };
+        // A drag stays on the curve that it began on.
+        let origin = response.ctx.input(|input| input.pointer.press_origin()).filter(|_| dragged);
+        let held = origin.and_then(|origin| self.nearest(origin, REACH, None)).map(|(pick, _)| pick.series);
+        let reach = if held.is_some() { f32::INFINITY } else { REACH };
+        let Some((pick, at)) = self.nearest(pointer, reach, held) else { return Gesture::default() };
+        self.painter.circle_stroke(at, 1.7 * MARKER_RADIUS, Stroke::new(1.5, self.tokens.text));
+        let spot = Rect::from_center_size(at, Vec2::splat(16.0));
+        egui::Tooltip::always_open(response.ctx.clone(), response.layer_id, response.id, spot)
+            .show(|ui| self.tip(ui, pick));
+        let clicked = response.clicked().then_some(pick);
+        Gesture { clicked, scrubbed: clicked.or(dragged.then_some(pick)) }
+    }
+
+    fn tip(&self, ui: &mut Ui, pick: Pick) {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        let series = &self.figure.series[pick.series];
+        if !series.label.is_empty() {
+            ui.label(RichText::new(&series.label).color(self.tokens.data(series.color)));
+        }
+        for (axis, value) in [&self.figure.x, &self.figure.y].into_iter().zip(series.points[pick.point]) {
+            let separator = if axis.label.is_empty() { "" } else { ": " };
+            ui.label(format!("{}{separator}{}", axis.label, axis.describe(value)));
+        }
+        if let Some(tip) = series.tips.get(pick.point) {
+            ui.weak(tip);
+        }
+    }
+}
+
+fn curve(painter: &Painter, points: Vec<Pos2>, stroke: Stroke, dash: Dash) {
+    if dash == Dash::Solid {
+        painter.add(Shape::line(points, stroke));
+    } else {
+        let (strokes, gaps): (Vec<f32>, Vec<f32>) =
+            dash.pattern().chunks(2).map(|pair| (pair[0] * stroke.width, pair[1] * stroke.width)).unzip();
+        painter.extend(Shape::dashed_line_with_offset(&points, stroke, &strokes, &gaps, 0.0));
+    }
+}
+
+fn marker(painter: &Painter, at: Pos2, marker: Marker, color: Color32) {
+    let scaled = |&[x, y]: &[f32; 2]| at + MARKER_RADIUS * vec2(x, y);
+    let stroke = Stroke::new(1.8, color);
+    match marker.outline() {
+        Outline::Disc => _ = painter.circle_filled(at, MARKER_RADIUS, color),
+        Outline::Ring => _ = painter.circle_stroke(at, MARKER_RADIUS, stroke),
+        Outline::Polygon(corners) => {
+            painter.add(Shape::convex_polygon(corners.iter().map(scaled).collect(), color, Stroke::NONE));
+        }
+        Outline::Strokes(strokes) => {
+            painter
+                .extend(strokes.iter().map(|ends| Shape::line_segment(ends.each_ref().map(scaled), stroke)));
+        }
+    }
+}

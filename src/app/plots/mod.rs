@@ -1,0 +1,172 @@
+//! The plots below the 3D view. Each is one file that fills a [`Sheet`], and one line in [`ALL`].
+
+mod compare;
+mod convergence;
+mod draw;
+mod export;
+mod results;
+mod sweep;
+
+use egui::{Align, Layout, Rect, Ui, UiBuilder};
+
+pub use self::draw::{Gesture, Pick, draw};
+pub use self::results::{Curve, pinned, stop_in_words};
+use super::theme::MARGIN;
+use super::{Cx, widgets};
+use crate::experiment::{AxisStyle, FigureStyle, View};
+use crate::export::{Axis, Figure, Scale, Table};
+
+pub struct Plot {
+    /// As `view.plot` and `--view` name it.
+    pub name: &'static str,
+    pub title: &'static str,
+    /// Its tab's tooltip.
+    pub hint: &'static str,
+    /// Whether it has a tab now.
+    pub offered: fn(&Cx) -> bool,
+    pub show: fn(&mut Sheet, &mut Cx),
+}
+
+/// In the order of their tabs.
+pub const ALL: &[Plot] = &[
+    convergence::PLOT,
+    // spectrum
+    compare::PLOT,
+    sweep::PLOT,
+    // hmatrix
+    // dg
+    // moments
+];
+
+/// The plot that a view names, or the first.
+pub fn chosen(view: &View) -> &'static Plot {
+    ALL.iter().find(|plot| plot.name.eq_ignore_ascii_case(&view.plot)).unwrap_or(&ALL[0])
+}
+
+/// Switches to the plot with this name.
+pub fn switch(view: &mut View, name: &str) {
+    if chosen(view).name != name {
+        name.clone_into(&mut view.plot);
+        view.figure.reset_axes();
+    }
+}
+
+/// The figure and the table of the last frame, which are what an export writes.
+#[derive(Default)]
+pub struct Plots {
+    pub figure: Option<Figure>,
+    pub table: Option<Table>,
+}
+
+impl Plots {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut Cx) {
+        let whole = ui.available_rect_before_wrap();
+        ui.allocate_rect(whole, egui::Sense::hover());
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(whole));
+        ui.shrink_clip_rect(whole);
+        let bar = egui::Frame::new().fill(cx.tokens.panel).inner_margin(egui::Margin::symmetric(MARGIN, 3));
+        bar.show(&mut ui, |ui| self.bar(ui, cx));
+        let plot = chosen(&cx.draft.view);
+        let room = ui.available_rect_before_wrap().shrink2(egui::vec2(f32::from(MARGIN), 3.0));
+        let (main, side) =
+            room.split_left_right_at_x(room.right() - (0.29 * room.width()).clamp(180.0, 320.0));
+        let mut part =
+            |name, rect: Rect| ui.new_child(UiBuilder::new().id_salt((plot.name, name)).max_rect(rect));
+        let (main, side) = (part("main", main), part("side", side.with_min_x(side.left() + 12.0)));
+        let mut sheet =
+            Sheet { main, side, style: cx.draft.view.figure.clone(), stale: false, shown: Self::default() };
+        (plot.show)(&mut sheet, cx);
+        *self = sheet.shown;
+    }
+
+    fn bar(&self, ui: &mut Ui, cx: &mut Cx) {
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                let large = &mut cx.draft.view.figure.large;
+                let (symbol, name) =
+                    if *large { ("▼", "Bring the 3D view back") } else { ("▲", "Enlarge the plot") };
+                *large ^= widgets::icon_button(ui, symbol, name).clicked();
+                export::menu(ui, cx, self);
+                ui.with_layout(Layout::left_to_right(Align::Min).with_main_wrap(true), |ui| tabs(ui, cx));
+            });
+        });
+    }
+}
+
+fn tabs(ui: &mut Ui, cx: &mut Cx) {
+    ui.spacing_mut().item_spacing = egui::vec2(2.0, 2.0);
+    let current = chosen(&cx.draft.view).name;
+    for plot in ALL {
+        if (plot.name == current || (plot.offered)(cx))
+            && widgets::tab(ui, plot.title, plot.name == current).on_hover_text(plot.hint).clicked()
+        {
+            switch(&mut cx.draft.view, plot.name);
+        }
+    }
+}
+
+/// The room that one plot fills: a figure, a table or a message, with a column beside it.
+pub struct Sheet {
+    /// Where the figure goes. A plot that is neither figure nor table draws here.
+    pub main: Ui,
+    /// For the plot's controls and remarks. The legend follows what is there when the figure is drawn.
+    pub side: Ui,
+    /// Set this first, and what belongs to earlier settings is dimmed.
+    pub stale: bool,
+    style: FigureStyle,
+    shown: Plots,
+}
+
+impl Sheet {
+    /// Draws a figure, with the labels and ranges that the user has typed.
+    pub fn figure(&mut self, mut figure: Figure) -> Gesture {
+        if let Some(title) = &self.style.title {
+            figure.title.clone_from(title);
+        }
+        restyle(&mut figure.x, &self.style.x);
+        restyle(&mut figure.y, &self.style.y);
+        let lit = widgets::stale(&mut self.side, self.stale, |ui| draw::legend(ui, &figure));
+        let gesture = widgets::stale(&mut self.main, self.stale, |ui| draw::axes(ui, &figure, lit));
+        self.shown.figure = Some(figure);
+        gesture
+    }
+
+    /// Draws a table, and returns the row and the column that were clicked.
+    pub fn table(&mut self, table: Table) -> Option<(usize, usize)> {
+        let clicked =
+            widgets::stale(&mut self.main, self.stale, |ui| widgets::table(ui, &table, 0.0, |_, _| {}));
+        self.offer(table);
+        clicked
+    }
+
+    /// Gives the side column's room to the main one.
+    pub fn widen(&mut self) {
+        self.main.set_max_width(self.side.max_rect().right() - self.main.max_rect().left());
+    }
+
+    /// Offers a table for export, without drawing it.
+    pub fn offer(&mut self, table: Table) {
+        self.shown.table = Some(table);
+    }
+
+    /// Says why there is nothing to draw. Buttons that mend that follow in `remedy`.
+    pub fn message(&mut self, text: &str, remedy: impl FnOnce(&mut Ui)) {
+        self.main.vertical_centered(|ui| {
+            ui.add_space((0.5 * ui.available_height() - 45.0).max(0.0));
+            ui.weak(text);
+            remedy(ui);
+        });
+    }
+}
+
+fn restyle(axis: &mut Axis, style: &AxisStyle) {
+    if let Some(label) = &style.label {
+        axis.label.clone_from(label);
+    }
+    match (style.log, &axis.scale) {
+        (Some(true), Scale::Linear | Scale::Count) => axis.scale = Scale::Log,
+        (Some(false), Scale::Log) => axis.scale = Scale::Linear,
+        _ => {}
+    }
+    axis.range = [style.min.or(axis.range[0]), style.max.or(axis.range[1])];
+}

@@ -1,0 +1,191 @@
+//! The job behind the window: paint the mesh, judge the cost, and compute the report.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::App;
+use super::state::{Model, Outcome, Status};
+use super::worker::{Outbox, Worker};
+use crate::control::{Error, Job, Progress, Result};
+use crate::experiment::Experiment;
+use crate::material::Finish;
+use crate::mesh::Mesh;
+use crate::scene::Parts;
+use crate::study::{Cost, Report, Study, SweepPoint};
+
+/// In Live mode, work that is estimated at more seconds than this waits for Run.
+const PATIENCE: f64 = 5.0;
+/// For so long the old result stays whole, so that a quick job replaces it without a flicker.
+const GRACE: Duration = Duration::from_millis(150);
+
+/// Whether a job goes on from the painted mesh to the solves.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Launch {
+    Now,
+    IfCheap,
+    Never,
+}
+
+#[derive(Default)]
+pub struct News {
+    model: Option<Model>,
+    report: Option<Report>,
+    /// The estimated seconds of what has been left for Run.
+    deferred: Option<f64>,
+}
+
+pub struct Solver {
+    pub worker: Worker<News>,
+    /// What the present job computes, and since when.
+    started: Option<(Arc<Experiment>, Instant)>,
+    /// What has arrived, and is not yet shown.
+    held: News,
+    /// The last experiment that was computed to its end, with its report.
+    finished: Option<(Arc<Experiment>, Arc<Report>)>,
+}
+
+impl Solver {
+    pub fn new(ctx: &egui::Context) -> Self {
+        Self { worker: Worker::new("solve", ctx), started: None, held: News::default(), finished: None }
+    }
+}
+
+impl App {
+    pub(super) fn launch(&mut self, launch: Launch) {
+        let experiment = Arc::new(self.state.experiment.essence());
+        let task = Task {
+            study: Arc::clone(&self.study),
+            experiment: Arc::clone(&experiment),
+            revision: self.state.revision,
+            shown: self.state.model.clone(),
+            finished: self.solver.finished.clone(),
+            launch,
+        };
+        self.solver.worker.start(move |job, outbox| task.run(job, outbox));
+        (self.solver.started, self.solver.held) = (Some((experiment, Instant::now())), News::default());
+        self.state.status = Status::Working(Progress::default());
+    }
+
+    pub(super) fn stop_solver(&mut self) {
+        if self.solver.worker.is_busy() {
+            self.solver.worker.cancel();
+            self.state.status = Status::Stopped;
+        }
+    }
+
+    pub(super) fn collect_solver(&mut self) {
+        let Some((experiment, since)) = self.solver.started.clone().filter(|_| self.solver.worker.is_busy())
+        else {
+            return;
+        };
+        let (news, end) = self.solver.worker.collect();
+        let (state, held) = (&mut self.state, &mut self.solver.held);
+        if let Some(model) = news.model {
+            if state.model.is_none() {
+                state.brush.suit(&model);
+            }
+            state.model = Some(model);
+        }
+        held.report = news.report.or(held.report.take());
+        held.deferred = news.deferred.or(held.deferred);
+        let is_due = |report: &mut Report| {
+            let has_curve = report.runs.first().is_some_and(|run| run.iterations > 0 || run.stop.is_some());
+            state.outcome.is_none()
+                || end == Some(Ok(()))
+                || has_curve && (end.is_some() || since.elapsed() >= GRACE)
+        };
+        if let Some(report) = held.report.take_if(is_due) {
+            let ended = report.runs.iter().filter(|run| run.stop.is_some()).count();
+            if report.unknowns.is_some() && ended == experiment.runs.len() {
+                state.solved = Some((state.revision, Arc::clone(&experiment)));
+            }
+            let (experiment, report) = (Arc::clone(&experiment), Arc::new(report));
+            state.outcome = Some(Outcome { revision: state.revision, experiment, report });
+        }
+        state.status = match (end, held.deferred) {
+            (None, _) => Status::Working(self.solver.worker.progress().unwrap_or_default()),
+            (Some(Ok(())), Some(seconds)) => Status::Waiting(seconds),
+            (Some(Ok(())), None) => Status::Done(since.elapsed().as_secs_f64()),
+            (Some(Err(Error::Cancelled)), _) => Status::Stopped,
+            (Some(Err(error)), _) => Status::Failed(error),
+        };
+        if let (Status::Done(_), Some(outcome)) = (&state.status, &state.outcome) {
+            self.solver.finished = Some((experiment, Arc::clone(&outcome.report)));
+        }
+    }
+}
+
+struct Task {
+    study: Arc<Study>,
+    experiment: Arc<Experiment>,
+    revision: u64,
+    shown: Option<Model>,
+    finished: Option<(Arc<Experiment>, Arc<Report>)>,
+    launch: Launch,
+}
+
+impl Task {
+    fn run(&self, job: &Job, outbox: &Outbox<News>) -> Result<()> {
+        let (model, painted) = self.model(job)?;
+        let mesh = Arc::clone(&model.mesh);
+        outbox.post(|news| news.model = Some(model));
+        outbox.wake();
+        painted?;
+
+        let mut experiment = Experiment::clone(&self.experiment);
+        let sweep = self.known_sweep(&mesh);
+        if sweep.is_some() {
+            experiment.sweeps.clear();
+        }
+        let known = self.finished.as_ref().map(|finished| &*finished.0);
+        let cost = Cost::new(&experiment, &mesh, known);
+        if self.launch == Launch::Never || self.launch == Launch::IfCheap && cost.total() > PATIENCE {
+            outbox.post(|news| news.deferred = Some(cost.total()));
+            if self.launch == Launch::Never || cost.unswept > PATIENCE {
+                return Ok(());
+            }
+            experiment.sweeps.clear();
+        }
+        let post = |report: &Report| {
+            let report = Report { sweep: sweep.or(report.sweep.as_ref()).cloned(), ..report.clone() };
+            outbox.post(|news| news.report = Some(report));
+        };
+        post(&self.study.report(&experiment, job, &mut |partial| post(partial))?);
+        Ok(())
+    }
+
+    /// The model, and whether the paint fits its mesh.
+    fn model(&self, job: &Job) -> Result<(Model, Result<()>)> {
+        let experiment = Arc::clone(&self.experiment);
+        experiment.validate()?;
+        let mesh = self.study.inspected_mesh(&experiment, job)?;
+        let materials = self.study.materials(&experiment, job);
+        job.check()?;
+        let painted = materials.clone().map(drop);
+        let same_mesh = self.shown.clone().filter(|shown| Arc::ptr_eq(&shown.mesh, &mesh));
+        let is_unchanged = |shown: &Model| {
+            materials
+                .as_ref()
+                .map_or(true, |new| shown.materials.as_ref().is_some_and(|old| Arc::ptr_eq(old, new)))
+        };
+        let (materials, parts) = match (same_mesh.filter(is_unchanged), materials.clone().ok()) {
+            // Paint that is refused leaves the last good picture.
+            (Some(shown), _) => (shown.materials, shown.parts),
+            (None, Some(new)) => (Some(Arc::clone(&new)), Arc::new(Parts::new(&mesh, &new.alpha, &new.beta))),
+            (None, None) => (None, Arc::new(Parts::new(&mesh, &[], &[]))),
+        };
+        let finishes =
+            Arc::new(Finish::of_all(&mesh, &experiment.problem, &experiment.paints, job).unwrap_or_default());
+        Ok((Model { revision: self.revision, experiment, mesh, materials, parts, finishes }, painted))
+    }
+
+    /// The last sweep's results if its cases are the same, as they are after one of them has been loaded.
+    fn known_sweep(&self, mesh: &Arc<Mesh>) -> Option<&Vec<SweepPoint>> {
+        let (before, report) = self.finished.as_ref()?;
+        let is_reread =
+            |shown: &Model| shown.experiment.mesh == self.experiment.mesh && !Arc::ptr_eq(&shown.mesh, mesh);
+        let same_axes = !before.sweeps.is_empty() && before.sweeps == self.experiment.sweeps;
+        let same_cases = same_axes && before.sweep_case(0).ok()? == self.experiment.sweep_case(0).ok()?;
+        report.sweep.as_ref().filter(|_| same_cases && !self.shown.as_ref().is_some_and(is_reread))
+    }
+}

@@ -1,0 +1,283 @@
+//! Fields for numbers and formulas.
+//!
+//! Text takes effect on Enter or when the field is left, and Escape takes it back. Text that is
+//! refused stays, in red with the reason, and changes nothing. Each `name` is what a screen reader
+//! says, and must be unique within its section.
+
+use std::ops::RangeInclusive;
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Key, Response, TextEdit, Ui, vec2};
+
+use crate::app::theme::Tokens;
+use crate::control::{Error, Result, text};
+use crate::material::{ComplexQuantity, Parameters, Quantity};
+
+/// Room for `1.25e-12`.
+pub const FIELD_WIDTH: f32 = 74.0;
+
+/// Text that has been typed, and has not taken effect.
+#[derive(Clone)]
+struct Typing {
+    text: String,
+    /// What the field showed when the typing began.
+    over: String,
+    refusal: Option<String>,
+}
+
+/// A text field that shows `shown`, and gives what `parse` makes of new text once that is entered.
+pub fn field<T>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    shown: &str,
+    parse: impl FnOnce(&str) -> Result<T>,
+) -> Option<T> {
+    hinted_field(ui, name, width, shown, "", parse)
+}
+
+/// A [`field`] that shows `hint` while it is empty.
+pub fn hinted_field<T>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    shown: &str,
+    hint: &str,
+    parse: impl FnOnce(&str) -> Result<T>,
+) -> Option<T> {
+    let (id, tokens) = (ui.make_persistent_id(name), Tokens::of(ui));
+    let typing = ui.data_mut(|data| data.get_temp::<Typing>(id)).filter(|typing| typing.over == shown);
+    let mut typing =
+        typing.unwrap_or_else(|| Typing { text: shown.to_owned(), over: shown.to_owned(), refusal: None });
+    let color = typing.refusal.as_ref().map(|_| tokens.error);
+    let size = vec2(width.min(ui.available_width()).max(24.0), ui.spacing().interact_size.y);
+    let edit =
+        TextEdit::singleline(&mut typing.text).id(id).text_color_opt(color).align(egui::Align2::LEFT_CENTER);
+    let response =
+        ui.add_sized(size, edit.hint_text(hint.to_owned()).desired_width(size.x)).accessible_name(name);
+    if response.gained_focus() {
+        select_all(ui, id, &typing.text);
+    }
+    if response.changed() {
+        typing.refusal = None;
+    }
+    if response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape)) {
+        shown.clone_into(&mut typing.text);
+    }
+    let mut value = None;
+    if !ui.memory(|memory| memory.has_focus(id)) && typing.text != shown && typing.refusal.is_none() {
+        match parse(typing.text.trim()) {
+            Ok(parsed) => (value, typing.text) = (Some(parsed), shown.to_owned()),
+            Err(error) => typing.refusal = Some(error.to_string()),
+        }
+        ui.request_repaint();
+    }
+    match typing.refusal.as_ref().filter(|_| typing.text != shown) {
+        Some(refusal) => refuse(ui, &response, refusal),
+        None if shown.chars().count() as f32 * 8.0 > size.x => _ = response.on_hover_text(shown),
+        None => {}
+    }
+    ui.data_mut(|data| {
+        if typing.text == shown { data.remove::<Typing>(id) } else { _ = data.insert_temp(id, typing) }
+    });
+    value
+}
+
+fn select_all(ui: &Ui, id: egui::Id, text: &str) {
+    let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(ui.ctx(), id);
+}
+
+fn refuse(ui: &Ui, response: &Response, reason: &str) {
+    let error = Tokens::of(ui).error;
+    ui.painter().rect_stroke(
+        response.rect,
+        crate::app::theme::RADIUS,
+        (1.5, error),
+        egui::StrokeKind::Inside,
+    );
+    if ui.is_rect_visible(response.rect) {
+        response.show_tooltip_ui(|ui| _ = ui.colored_label(error, reason));
+    }
+}
+
+/// The number that a formula with no parameters stands for.
+pub fn constant(typed: &str) -> Result<f64> {
+    Parameters::default().number(&Quantity::from_text(typed))
+}
+
+/// A number in `range`, typed as `1e-6` or `pi/4`. Returns whether it changed, as all fields do.
+pub fn number(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>) -> bool {
+    let typed = field(ui, name, FIELD_WIDTH, &text::significant(*value, 6), |typed| match constant(typed)? {
+        number if range.contains(&number) => Ok(number),
+        _ if range.end().is_infinite() => {
+            Err(Error::input(format!("must be at least {}", text::number(*range.start()))))
+        }
+        _ => Err(Error::input(format!(
+            "must be from {} to {}",
+            text::number(*range.start()),
+            text::number(*range.end())
+        ))),
+    });
+    typed.map(|typed| *value = typed).is_some()
+}
+
+/// A number above zero.
+pub fn positive(ui: &mut Ui, name: &str, value: &mut f64) -> bool {
+    let typed = field(ui, name, FIELD_WIDTH, &text::significant(*value, 6), |typed| match constant(typed)? {
+        number if number > 0.0 => Ok(number),
+        _ => Err(Error::input("must be above zero")),
+    });
+    typed.map(|typed| *value = typed).is_some()
+}
+
+fn whole(ui: &mut Ui, name: &str, width: f32, value: usize, range: &RangeInclusive<usize>) -> Option<usize> {
+    field(ui, name, width, &value.to_string(), |typed| match constant(&typed.replace(',', ""))? {
+        number if number >= 0.0 && number.fract() == 0.0 && range.contains(&(number as usize)) => {
+            Ok(number as usize)
+        }
+        _ => Err(Error::input(format!(
+            "must be a whole number from {} to {}",
+            range.start(),
+            text::count(*range.end())
+        ))),
+    })
+}
+
+/// A whole number in `range`.
+pub fn count(ui: &mut Ui, name: &str, value: &mut usize, range: RangeInclusive<usize>) -> bool {
+    whole(ui, name, FIELD_WIDTH, *value, &range).map(|typed| *value = typed).is_some()
+}
+
+/// A whole number in `range`, with buttons that move it by `step`.
+pub fn stepper(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut usize,
+    range: RangeInclusive<usize>,
+    step: usize,
+) -> bool {
+    let before = *value;
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        *value = whole(ui, name, 44.0, *value, &range).unwrap_or(*value);
+        for (sign, word, next) in
+            [("−", "Lower", value.checked_sub(step)), ("+", "Raise", value.checked_add(step))]
+        {
+            let next = next.filter(|next| range.contains(next));
+            let button = ui.add_enabled(next.is_some(), egui::Button::new(sign).min_size(vec2(26.0, 0.0)));
+            if button.accessible_name(format!("{word} {name}")).clicked() {
+                *value = next.unwrap_or(*value);
+            }
+        }
+    });
+    *value != before
+}
+
+/// A slider over the decades of `range`. A drag gives two digits, and catches on powers of ten.
+pub fn log_slider(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut f64,
+    range: RangeInclusive<f64>,
+    width: f32,
+) -> Response {
+    let (low, high) = (range.start().log10(), range.end().log10());
+    let mut exponent = if *value > 0.0 { value.log10().clamp(low, high) } else { low };
+    ui.spacing_mut().slider_width = width.max(30.0);
+    let slider = egui::Slider::new(&mut exponent, low..=high).show_value(false).smart_aim(false);
+    let response = ui.add(slider.clamping(egui::SliderClamping::Never)).accessible_name(name);
+    if response.changed() {
+        let catch = if response.has_focus() { 0.0 } else { 2.5 * (high - low) / f64::from(width) };
+        let exponent = if (exponent - exponent.round()).abs() < catch { exponent.round() } else { exponent };
+        *value = text::significant(10f64.powf(exponent), 2).parse().unwrap_or(*value);
+    }
+    response
+}
+
+fn checked(typed: &str, parameters: &Parameters) -> Result<Quantity> {
+    let quantity = Quantity::from_text(typed);
+    match parameters.formula(&quantity)?.as_constant() {
+        Some(_) => parameters.number(&quantity).map(|_| quantity),
+        None => Ok(quantity),
+    }
+}
+
+/// A number, or a formula in x, y, z and the `parameters`. `valid` may refuse a constant.
+pub fn quantity(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    value: &Quantity,
+    parameters: &Parameters,
+    valid: fn(f64) -> Result<()>,
+) -> Option<Quantity> {
+    field(ui, name, width, &value.to_string(), |typed| {
+        let quantity = checked(typed, parameters)?;
+        parameters.number(&quantity).map_or(Ok(()), valid).map(|()| quantity)
+    })
+}
+
+/// A real quantity, or a complex one typed as `-25 + 2i` or `[re, im]`.
+pub fn complex(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    value: &ComplexQuantity,
+    parameters: &Parameters,
+) -> Option<ComplexQuantity> {
+    field(ui, name, width, &complex_text(value), |typed| parse_complex(typed, parameters))
+}
+
+pub fn complex_text(value: &ComplexQuantity) -> String {
+    match value {
+        ComplexQuantity::Real(real) => real.to_string(),
+        ComplexQuantity::Complex([re @ Quantity::Number(_), im @ Quantity::Number(sign)]) => {
+            format!("{re}{}{im}i", if *sign < 0.0 { "" } else { "+" })
+        }
+        ComplexQuantity::Complex([re, im]) => format!("[{re}, {im}]"),
+    }
+}
+
+fn parse_complex(typed: &str, parameters: &Parameters) -> Result<ComplexQuantity> {
+    if let Some(pair) = typed.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        let balanced = |text: &str| text.matches('(').count() == text.matches(')').count();
+        let comma = pair.match_indices(',').map(|(at, _)| at).find(|&at| balanced(&pair[..at]));
+        let comma = comma.ok_or_else(|| Error::input("a complex value is [re, im], or such as -25 + 2i"))?;
+        return Ok(ComplexQuantity::Complex([
+            checked(&pair[..comma], parameters)?,
+            checked(&pair[comma + 1..], parameters)?,
+        ]));
+    }
+    checked(typed, parameters).map(ComplexQuantity::Real).or_else(|error| {
+        match typed.parse::<num_complex::Complex64>() {
+            Ok(z) if z.is_finite() => Ok(ComplexQuantity::Complex([z.re.into(), z.im.into()])),
+            _ => Err(error),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn complex_values_read_back_as_they_are_shown() {
+        let parameters = Parameters::new(&[("k".to_owned(), 5.0.into())].into()).unwrap();
+        for (typed, shown) in [
+            ("1e-6", "1e-6"),
+            ("-25 + 2i", "-25+2i"),
+            ("3i", "0+3i"),
+            ("[1,-1e-3]", "1-1e-3i"),
+            ("[-k^2, sin(k)]", "[-k^2, sin(k)]"),
+        ] {
+            let value = parse_complex(typed, &parameters).unwrap();
+            assert_eq!(complex_text(&value), shown);
+            assert_eq!(parse_complex(shown, &parameters), Ok(value));
+        }
+        for typed in ["", "1/0", "q", "[1]", "nan", "inf+2i"] {
+            assert!(parse_complex(typed, &parameters).is_err(), "{typed}");
+        }
+    }
+}

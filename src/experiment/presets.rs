@@ -1,0 +1,161 @@
+//! Ready layouts on the cube: the examples of Hu's paper, and others that teach the same point.
+//!
+//! Each has a parameter `contrast`, and a random load so that no mode goes unseen.
+
+use super::{Experiment, MeshSettings, View};
+use crate::material::{Paint, Quantity, Source, Subdomains};
+use crate::mesh::Key;
+
+pub struct Preset {
+    pub title: &'static str,
+    pub summary: &'static str,
+    /// Blocks per side.
+    blocks: usize,
+    /// α and β where nothing is painted.
+    ground: [&'static str; 2],
+    coats: &'static [Coat],
+}
+
+/// Some blocks, by their place (i, j, l), with their α and perhaps their β.
+type Coat = (fn([usize; 3]) -> bool, &'static str, Option<&'static str>);
+
+const SOFT: [&str; 2] = ["1/contrast", "1/contrast"];
+
+/// Ω1 to Ω4 of Example 3.1 lie at these places. The paper's text does not give them; these make its three cases.
+const OMEGA: [fn([usize; 3]) -> bool; 4] =
+    [|at| at == [0, 0, 0], |at| at == [1, 0, 0], |at| at == [1, 1, 0], |at| at == [1, 1, 1]];
+
+const fn in_falling_order([first, second, third, fourth]: [usize; 4]) -> [Coat; 4] {
+    [
+        (OMEGA[first - 1], "1", None),
+        (OMEGA[second - 1], "contrast^-0.25", None),
+        (OMEGA[third - 1], "contrast^-0.5", None),
+        (OMEGA[fourth - 1], "contrast^-0.75", None),
+    ]
+}
+
+pub const ALL: [Preset; 11] = [
+    Preset {
+        title: "No jump",
+        summary: "α = β = 1, on blocks that wait for the brush.",
+        blocks: 4,
+        ground: ["1", "1"],
+        coats: &[],
+    },
+    Preset {
+        title: "Full checkerboard",
+        summary: "Stiff blocks that share edges. The jump does no harm.",
+        blocks: 4,
+        ground: SOFT,
+        coats: &[(|[i, j, l]| (i + j + l) % 2 == 0, "1", None)],
+    },
+    Preset {
+        title: "Example 3.1 (i): quasi-monotone",
+        summary: "α₁ > α₂ > α₃ > α₄ > α₅: α falls along a chain of faces.",
+        blocks: 2,
+        ground: SOFT,
+        coats: &in_falling_order([1, 2, 3, 4]),
+    },
+    Preset {
+        title: "Example 3.1 (ii): generalized",
+        summary: "α₁ > α₃ > α₂ > α₄ > α₅: two peaks share only an edge.",
+        blocks: 2,
+        ground: SOFT,
+        coats: &in_falling_order([1, 3, 2, 4]),
+    },
+    Preset {
+        title: "Example 3.1 (iii): thorny",
+        summary: "α₁ > α₄ > α₂ > α₃ > α₅: two peaks share only a vertex.",
+        blocks: 2,
+        ground: SOFT,
+        coats: &in_falling_order([1, 4, 2, 3]),
+    },
+    Preset {
+        title: "Example 3.2 (a): β jumps",
+        summary: "Two halves with α = 1. β is 1 in one and the contrast in the other.",
+        blocks: 2,
+        ground: ["1", "1"],
+        coats: &[(|at| at[0] == 1, "1", Some("contrast"))],
+    },
+    Preset {
+        title: "Example 3.2 (b): α jumps",
+        summary: "Two halves with β = 1. α is 1 in one and the contrast in the other.",
+        blocks: 2,
+        ground: ["1", "1"],
+        coats: &[(|at| at[0] == 1, "contrast", None)],
+    },
+    Preset {
+        title: "Example 3.3: two cubes",
+        summary: "Two stiff cubes that touch at the centre: one thorny vertex, and one outlier.",
+        blocks: 2,
+        ground: SOFT,
+        coats: &[(|[i, j, l]| i == j && j == l, "1", None)],
+    },
+    Preset {
+        title: "Vertex-touching lattice",
+        summary: "Stiff blocks that meet only at their corners: 27 thorny vertices and 25 loops.",
+        blocks: 4,
+        ground: SOFT,
+        coats: &[(|[i, j, l]| i % 2 == j % 2 && j % 2 == l % 2, "1", None)],
+    },
+    Preset {
+        title: "Bar from wall to wall",
+        summary: "A stiff bar closes a loop through the wall: an outlier with no thorny vertex.",
+        blocks: 4,
+        ground: SOFT,
+        coats: &[(|[_, j, l]| j == 1 && l == 1, "1", None)],
+    },
+    Preset {
+        title: "Iron ring in air",
+        summary: "The stiff air threads a soft ring, and so has a loop.",
+        blocks: 8,
+        ground: ["1", "1/contrast"],
+        coats: &[(
+            |[i, j, l]| (3..5).contains(&l) && (1..3).contains(&i.min(7 - i).min(j).min(7 - j)),
+            "1/contrast",
+            None,
+        )],
+    },
+];
+
+impl Preset {
+    /// `experiment` with this layout as its mesh and its problem. Its solvers stay.
+    pub fn apply(&self, experiment: &Experiment) -> Experiment {
+        let cells =
+            experiment.mesh.cells.unwrap_or(MeshSettings::DEFAULT_CELLS).next_multiple_of(self.blocks);
+        let mut laid =
+            Experiment::new(MeshSettings { blocks: Some(self.blocks), ..MeshSettings::cube(cells) });
+        let contrast =
+            experiment.parameters.get("contrast").filter(|given| matches!(given, Quantity::Number(_)));
+        laid.parameters.insert("contrast".to_owned(), contrast.cloned().unwrap_or(1e6.into()));
+        laid.problem.alpha = Some(self.ground[0].into());
+        laid.problem.beta = Some(self.ground[1].into());
+        laid.problem.source = Some(Source::Random);
+        let m = self.blocks;
+        let paints = self.coats.iter().map(|&(covers, alpha, beta)| {
+            let blocks = (0..m * m * m).filter(|block| covers([block % m, block / m % m, block / (m * m)]));
+            let subdomain = Some(Subdomains::Many(blocks.map(|block| Key::Tag(block as i64 + 1)).collect()));
+            Paint { subdomain, alpha: Some(alpha.into()), beta: beta.map(Into::into), ..Paint::default() }
+        });
+        let mut sweeps = experiment.sweeps.clone();
+        sweeps.retain(|axis| ["parameters.contrast", "mesh.refine"].contains(&axis.path.as_str()));
+        let view = View {
+            name: experiment.view.name.clone(),
+            plot: experiment.view.plot.clone(),
+            ..View::default()
+        };
+        let Experiment { parameters, mesh, problem, boundary_rules, moments, .. } = laid;
+        let paints = paints.collect();
+        Experiment {
+            parameters,
+            mesh,
+            problem,
+            paints,
+            boundary_rules,
+            moments,
+            sweeps,
+            view,
+            ..experiment.clone()
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! A guess at how long an experiment takes, made before any of it is computed.
+//!
+//! The constants are seconds on two cores, fitted to the cube. They are good to a factor of a few,
+//! which is enough to tell a wait of one second from one of a minute.
+
+use crate::experiment::{Experiment, MeshOrigin, Preconditioner, Run};
+use crate::mesh::Mesh;
+
+/// The cost of a sweep is taken from so many of its cases.
+const SAMPLES: usize = 48;
+
+/// Estimated seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    pub unswept: f64,
+    pub sweep: f64,
+}
+
+impl Cost {
+    /// `mesh` is the experiment's. What it shares with `known`, which was just computed, costs nothing.
+    pub fn new(experiment: &Experiment, mesh: &Mesh, known: Option<&Experiment>) -> Self {
+        let size = |case: &Experiment| Size::new(case, mesh, cell_count(case, experiment, mesh));
+        let cases = experiment.sweep_size();
+        let samples = cases.min(SAMPLES);
+        let sampled = (0..samples).filter_map(|sample| experiment.sweep_case(sample * cases / samples).ok());
+        let seconds: f64 = sampled.map(|case| size(&case.experiment).seconds(&case.experiment, None)).sum();
+        let known = known.filter(|known| problem(known) == problem(experiment));
+        Self {
+            unswept: size(experiment).seconds(experiment, known),
+            sweep: seconds * cases as f64 / samples.max(1) as f64,
+        }
+    }
+
+    pub fn total(self) -> f64 {
+        self.unswept + self.sweep
+    }
+}
+
+fn problem(experiment: &Experiment) -> Experiment {
+    Experiment { runs: Vec::new(), sweeps: Vec::new(), hmatrix: None, moments: None, ..experiment.essence() }
+}
+
+/// The cells of a sweep's `case`, from those of the unswept experiment's `mesh`.
+fn cell_count(case: &Experiment, unswept: &Experiment, mesh: &Mesh) -> f64 {
+    let per_side = |experiment: &Experiment| {
+        let cells =
+            if let MeshOrigin::Generated { cells, .. } = experiment.mesh_origin() { cells } else { 1 };
+        cells as f64 * 2f64.powf(experiment.mesh.refine as f64)
+    };
+    mesh.cell_count() as f64 * (per_side(case) / per_side(unswept)).powi(mesh.dimension() as i32)
+}
+
+struct Size {
+    unknowns: f64,
+    /// A complex number is four times the work of a real one.
+    arithmetic: f64,
+    dimension: f64,
+}
+
+impl Size {
+    fn new(experiment: &Experiment, mesh: &Mesh, cells: f64) -> Self {
+        let per_cell = match experiment.dg {
+            Some(_) => 2.0 * mesh.edges_of(0).len() as f64,
+            None => mesh.edge_count() as f64 / mesh.cell_count() as f64,
+        };
+        let arithmetic = if experiment.problem.frequency.is_some() { 3.0 } else { 1.0 };
+        Self { unknowns: cells * per_cell, arithmetic, dimension: mesh.dimension() as f64 }
+    }
+
+    fn seconds(&self, experiment: &Experiment, known: Option<&Experiment>) -> f64 {
+        let n = self.unknowns;
+        let is_known = |run: &&Run| known.is_some_and(|known| known.runs.contains(run));
+        let mut seconds: f64 =
+            experiment.runs.iter().filter(|run| !is_known(run)).map(|run| self.run(run)).sum();
+        if known.is_none() {
+            let resonances = experiment.problem.resonances as f64;
+            seconds += 2e-6 * n + resonances.min(1.0) * self.factor(n) + 2e-5 * n * resonances;
+        }
+        let tree = |experiment: &Experiment| experiment.hmatrix.as_ref().map(|map| (map.eta, map.leaf));
+        if experiment.hmatrix.is_some() && known.is_none_or(|known| tree(known) != tree(experiment)) {
+            seconds += self.inverse();
+        }
+        if let Some(moments) =
+            experiment.moments.as_ref().filter(|&own| known.is_none_or(|k| k.moments.as_ref() != Some(own)))
+        {
+            seconds += 3.0 * self.factor(n * 8f64.powf(moments.levels as f64));
+        }
+        seconds * self.arithmetic
+    }
+
+    /// A sparse factorisation on nested dissection.
+    fn factor(&self, n: f64) -> f64 {
+        8e-6 * n + 6e-11 * n.powf(1.0 + (self.dimension - 1.0) / 2.0)
+    }
+
+    fn inverse(&self) -> f64 {
+        1e-4 * self.unknowns + 2e-8 * self.unknowns.powi(2)
+    }
+
+    fn run(&self, run: &Run) -> f64 {
+        let n = self.unknowns;
+        let many_steps = 60.0 * n.powf(1.0 / self.dimension);
+        let (setup, step, steps) = match run.preconditioner {
+            Preconditioner::None | Preconditioner::Jacobi => (0.0, 2e-8 * n, many_steps),
+            Preconditioner::GaussSeidel => (0.0, 5e-8 * n, many_steps / 2.0),
+            Preconditioner::Direct => (self.factor(n), 1e-6 * n, 2.0),
+            Preconditioner::HxExact => (2.0 * self.factor(n / 5.0), 2e-7 * n, 60.0),
+            Preconditioner::Hx => (1e-6 * n, 8e-8 * n, 30.0),
+            Preconditioner::Auxiliary => (self.factor(n / 4.0), 3e-7 * n, 40.0),
+            Preconditioner::HLu => (3e-5 * n, 5e-7 * n, 15.0),
+            Preconditioner::HInverse => (self.inverse(), 2e-6 * n, 15.0),
+        };
+        let spectrum = if run.eigenvalues > 0 { 4.0 * (run.eigenvalues as f64 + 4.0) * steps } else { 0.0 };
+        setup + step * (steps.min(run.max_iterations as f64) + spectrum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Job;
+    use crate::experiment::Sweep;
+    use crate::study::Study;
+
+    #[test]
+    fn the_cost_follows_the_mesh_and_what_is_known_is_free() {
+        let mut experiment = Experiment::opening();
+        let mesh = Study::fresh().mesh(&experiment, &Job::silent()).unwrap();
+        let alone = Cost::new(&experiment, &mesh, None).total();
+        assert!(alone > 0.0 && alone < 1.0);
+        assert_eq!(Cost::new(&experiment, &mesh, Some(&experiment)).total(), 0.0);
+        experiment.sweeps = vec![Sweep { path: "mesh.cells".to_owned(), values: vec![8.into(), 32.into()] }];
+        assert!(Cost::new(&experiment, &mesh, None).sweep > 64.0 * alone);
+    }
+}
