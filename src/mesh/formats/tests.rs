@@ -1,1 +1,199 @@
+use std::io::Write;
+use std::path::PathBuf;
 
+use crate::control::{Error, Job};
+use crate::mesh::tests::geometry;
+use crate::mesh::{BUILTIN_NAMES, DefectKind, Key, Mesh, Point, ReadOptions, builtin, from_bytes, read};
+
+/// One mesh of two cubes, as `tests/data/meshes/make.py` describes it.
+#[rustfmt::skip]
+const TWO_CUBES: [&str; 20] = [
+    "2.2.msh", "2.2-binary.msh", "2.2-parametric.msh", "4.0.msh", "4.1.msh", "4.1-binary.msh",
+    "4.1-partitioned.msh", "gmsh.mesh", "meshio.meshb", "gmsh.vtk", "5.1.vtk", "5.1-binary.vtk", "text.vtu",
+    "inline.vtu", "base64-zlib.vtu", "raw-lz4.vtu", "raw-lzma.vtu", "mfem.mesh", "comsol.mphtxt",
+    "4.1-quadratic.msh",
+];
+
+fn path(name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests", "data", "meshes", name].iter().collect()
+}
+
+fn open(name: &str) -> Mesh {
+    read(&path(name), &ReadOptions::default(), &Job::silent()).unwrap()
+}
+
+fn text(name: &str) -> String {
+    std::fs::read_to_string(path(name)).unwrap()
+}
+
+fn parse(bytes: impl AsRef<[u8]>) -> Result<Mesh, Error> {
+    from_bytes(bytes.as_ref(), &ReadOptions::default(), &Job::silent())
+}
+
+fn named(name: &str) -> Key {
+    Key::Name(name.to_owned())
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// The core is the cube from x = 1 to 2, and the port is the face x = 0.
+fn assert_two_cubes(mesh: &Mesh, core: &Key, port: &Key, file: &str) {
+    let cells = mesh.select_cells(core).unwrap();
+    let moment: Point = cells.iter().map(|&c| mesh.centroid(c as usize) * mesh.measure(c as usize)).sum();
+    assert!((moment - Point::new(1.5, 0.5, 0.5)).norm() < 1e-9, "{file}: {moment}");
+    assert!((mesh.volume() - 2.0).abs() < 1e-9 && mesh.subdomains.len() == 2, "{file}");
+    let on_port = |&facet: &usize| mesh.mean(&mesh.facet_vertices(facet)).x.abs() < 1e-9;
+    let expected: Vec<u32> = mesh.boundary_facets().filter(on_port).map(|facet| facet as u32).collect();
+    assert_eq!(mesh.select_facets(port).unwrap(), expected, "{file}");
+}
+
+#[test]
+fn every_format_gives_the_materials_and_the_boundary_group() {
+    for file in TWO_CUBES {
+        let mesh = open(file);
+        assert_two_cubes(&mesh, &Key::Tag(20), &Key::Tag(7), file);
+        assert_eq!(
+            mesh.warnings.len(),
+            usize::from(file.contains("quadratic")),
+            "{file}: {:?}",
+            mesh.warnings
+        );
+    }
+    assert_eq!(open("4.0-binary.msh").cells, open("gmsh.mesh").cells);
+}
+
+#[test]
+fn names_are_kept() {
+    for file in ["2.2-binary.msh", "4.0.msh", "4.1-partitioned.msh", "netgen.vol", "netgen.vol.gz"] {
+        assert_two_cubes(&open(file), &named("iron core"), &named("port"), file);
+        assert_eq!(open(file).names(), ["air", "iron core"]);
+    }
+    assert_two_cubes(&open("gmsh.inp"), &named("iron_core"), &named("port"), "gmsh.inp");
+    assert_two_cubes(&open("comsol.mphtxt"), &Key::Tag(20), &named("Entrée #1"), "comsol.mphtxt");
+    assert_two_cubes(&open("mfem.mesh"), &Key::Tag(20), &named("port"), "mfem.mesh");
+    assert_eq!(open("mfem.mesh").select_cells(&named("both cubes")).unwrap(), [0, 1]);
+}
+
+#[test]
+fn instances_are_placed_and_can_be_merged() {
+    assert_eq!(open("assembly.inp").defects[0].kind, DefectKind::CoincidentNodes);
+    let options = ReadOptions { merge_nodes: true, ..ReadOptions::default() };
+    let mesh = read(&path("assembly.inp"), &options, &Job::silent()).unwrap();
+    assert_two_cubes(&mesh, &named("Right.Solid"), &named("port"), "assembly.inp");
+    assert_eq!((mesh.vertex_count(), mesh.warnings.len()), (12, 0));
+    assert_eq!(mesh.select_cells(&named("both cubes")).unwrap(), [0, 1]);
+}
+
+#[test]
+fn a_periodic_mesh_is_unrolled_with_a_warning() {
+    let mesh = open("mfem-periodic.mesh");
+    assert_eq!((mesh.vertex_count(), mesh.volume(), mesh.facet_groups[0].members.len()), (8, 3.0, 1));
+    let linked = text("4.1.msh") + "$Periodic\n1\n2 2 1\n0\n0\n$EndPeriodic\n";
+    for mesh in [mesh, parse(linked).unwrap()] {
+        assert!(matches!(&mesh.warnings[..], [only] if only.contains("not solved as periodic")));
+    }
+}
+
+#[test]
+fn tetgen_is_opened_by_any_of_its_files() {
+    let mesh = open("tetgen.ele");
+    assert_eq!(mesh.names(), ["1.5", "-3.0"]);
+    assert_eq!((mesh.volume(), mesh.facet_groups.len()), (0.5, 1));
+    assert_eq!(open("tetgen.node"), mesh);
+}
+
+#[test]
+fn text_may_be_saved_as_any_editor_saves_it() {
+    for file in
+        ["2.2.msh", "4.1.msh", "gmsh.inp", "gmsh.mesh", "5.1.vtk", "text.vtu", "netgen.vol", "mfem.mesh"]
+    {
+        let plain = text(file);
+        let utf16 =
+            "\u{feff}".encode_utf16().chain(plain.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+        let texts = [plain.replace('\n', " \r\n"), plain.replace('\n', "\r"), format!("\u{feff}\n{plain}")];
+        for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, gzip(plain.as_bytes())]) {
+            assert_eq!(parse(bytes).as_ref(), Ok(&open(file)), "{file}");
+        }
+    }
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    let head =
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n$Elements\n";
+    let file = |element: &str| format!("{head}1\n{element}\n$EndElements\n");
+    let sound = file("1 2 0 1 2 3");
+    assert_eq!(parse(&sound).unwrap().volume(), 0.5);
+    for (text, expected) in [
+        (file("1 2 0 1 2 9"), "line 12: a triangle uses node 9, which the file does not define"),
+        (file("1 2 0 1 2"), "line 12: the line ends where a node number should be"),
+        (file("1 200 0 1 2 3"), "line 12: element type 200 is not supported"),
+        (file("1 1 0 1 2"), "the file has no surface or volume cells, only 1 line"),
+        (sound.replace("2 1 0 0", "2 1,5 0 0"), "line 7: expected a coordinate, but found \"1,5\""),
+        (sound.replace("2 1 0 0", "2 nan 0 0"), "line 12: a triangle uses node 2, whose coordinates are not"),
+        (sound.replace("2 1 0 0", "1 1 0 0"), "node 1 is defined twice"),
+        (sound.replace("2.2", "3"), "line 2: MSH version 3 is not read"),
+        (text("text.vtu").replace("Cells=\"52", "Cells=\"51"), "has 52 values, not 51"),
+        ("solid cube".to_owned(), "STL"),
+    ] {
+        let message = parse(text).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+    let missing = read(&path("nowhere.msh"), &ReadOptions::default(), &Job::silent()).unwrap_err();
+    assert!(missing.to_string().ends_with("nowhere.msh: there is no such file"));
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused() {
+    for file in TWO_CUBES.into_iter().chain(["netgen.vol.gz"]) {
+        let bytes = std::fs::read(path(file)).unwrap();
+        assert!(parse(&bytes[..bytes.len() * 2 / 3]).is_err(), "{file}");
+    }
+}
+
+#[test]
+fn sizes_in_a_file_are_not_trusted() {
+    let nodes =
+        |count: &str| parse(format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{count}\n1 0 0 0\n"));
+    assert!(matches!(nodes("9000000000000"), Err(Error::Limit(_))));
+    assert!(matches!(nodes("50000000"), Err(Error::Input(_))));
+
+    let bomb = [gzip(b"mesh3d\n"), gzip(&vec![b' '; 1 << 20]).repeat(4000)].concat();
+    assert!(matches!(parse(bomb), Err(Error::Limit(_))));
+
+    let doubling = text("gmsh.inp") + &"*Elset, elset=air\nair, air, air, air\n".repeat(40);
+    assert!(matches!(parse(doubling), Err(Error::Limit(_))));
+
+    let mut blocks = std::fs::read(path("raw-lzma.vtu")).unwrap();
+    let data = blocks.windows(2).position(|pair| pair == b" _").unwrap() + 2;
+    blocks[data..].fill(0x10);
+    assert!(matches!(parse(blocks), Err(Error::Limit(_))));
+}
+
+#[test]
+fn a_cancelled_job_stops_the_reader() {
+    let job = Job::silent();
+    job.cancel();
+    assert_eq!(builtin("coil", &ReadOptions::default(), &job), Err(Error::Cancelled));
+}
+
+#[test]
+fn the_builtin_meshes_are_sound() {
+    let [coil, ring] =
+        BUILTIN_NAMES.map(|name| builtin(name, &ReadOptions::default(), &Job::silent()).unwrap());
+    assert_eq!([coil.names(), ring.names()], [vec!["air", "core", "coil"], vec!["air", "ring"]]);
+    for (mesh, volume) in [(coil, 0.008), (ring, 1.0)] {
+        assert!((mesh.volume() / volume - 1.0).abs() < 1e-12 && mesh.warnings.is_empty());
+        assert_eq!(mesh.select_facets(&named("wall")).unwrap().len(), mesh.boundary_facets().count());
+    }
+}
+
+#[test]
+fn the_numbering_does_not_depend_on_the_format() {
+    assert_eq!(open("2.2.msh").cells, open("raw-lz4.vtu").cells);
+    assert!(geometry(&open("4.1-partitioned.msh")) == geometry(&open("4.1-quadratic.msh")));
+}
