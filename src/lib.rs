@@ -56,4 +56,8 @@ mod api;
 pub use api::{Error, Experiment, Report, Run};
 /// The `curlscope` program. It is public only for the binary's sake, and carries no promise.
 #[doc(hidden)]
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+
 pub use cli::main;

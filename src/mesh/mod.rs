@@ -20,6 +20,8 @@ pub use cell::{CellType, Few, ReferenceCell, ReferenceFacet};
 pub use defect::{Defect, DefectKind};
 pub use generate::generate;
 pub use groups::{Group, Key, Label};
+#[cfg(feature = "internals")]
+pub use read::from_tetgen_bytes;
 pub use read::{BUILTIN_NAMES, EXTENSIONS, ReadOptions, builtin, from_bytes, inspect, read};
 pub use refine::{ensure_refinable, refine};
 pub use topology::Adjacency;

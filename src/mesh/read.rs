@@ -60,6 +60,20 @@ pub fn from_bytes(bytes: &[u8], options: &ReadOptions, job: &Job) -> Result<Mesh
     formats::read(bytes, job)?.finish(options, job)
 }
 
+/// Reads the contents of TetGen's `.node`, `.ele` and `.face` files.
+#[cfg(feature = "internals")]
+pub fn from_tetgen_bytes(
+    [nodes, cells, facets]: [&[u8]; 3],
+    options: &ReadOptions,
+    job: &Job,
+) -> Result<Mesh> {
+    let mut reader = tetgen::Reader::default();
+    reader.read_nodes(nodes, job)?;
+    reader.read_cells(cells, job)?;
+    reader.read_facets(facets, job)?;
+    reader.builder.finish(options, job)
+}
+
 /// One of `BUILTIN_NAMES`.
 pub fn builtin(name: &str, options: &ReadOptions, job: &Job) -> Result<Mesh> {
     let Some(index) = BUILTIN_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) else {

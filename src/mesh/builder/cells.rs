@@ -1,16 +1,17 @@
 //! The cells of a file, numbered so that neighbours in space are neighbours in memory.
 //!
 //! Mesh generators number vertices as they insert them, which scatters a sparse matrix's columns. Here
-//! vertices follow Morton's curve and cells their lowest vertices. Equal cells then stand side by side.
+//! vertices are numbered breadth first, which makes the matrix banded (Cuthill and McKee, "Reducing the
+//! bandwidth of sparse symmetric matrices"), and cells follow their lowest vertices. Equal cells then stand
+//! side by side. Ties go by position, so the result does not depend on the file's numbering.
+
+use std::mem::replace;
 
 use rayon::prelude::*;
 
 use super::sets::UNUSED;
 use crate::control::{Job, Result};
-use crate::mesh::{Adjacency, CellType, Point, bounds};
-
-/// Bits of each coordinate in a Morton code.
-const BITS: u32 = 21;
+use crate::mesh::{Adjacency, CellType, Point, row};
 
 /// Cells whose corners index a file's nodes.
 pub struct Cells {
@@ -40,20 +41,19 @@ impl Cells {
     }
 
     /// Numbers the nodes that are corners. Returns their points, and each node's vertex or `UNUSED`.
-    pub fn number_vertices(&mut self, nodes: &[Point]) -> (Vec<Point>, Vec<u32>) {
+    pub fn number_vertices(&mut self, nodes: &[Point], job: &Job) -> Result<(Vec<Point>, Vec<u32>)> {
         let mut vertex_of_node = vec![UNUSED; nodes.len()];
         self.corners.iter().for_each(|&node| vertex_of_node[node as usize] = 0);
-        let used: Vec<usize> = (0..nodes.len()).filter(|&node| vertex_of_node[node] != UNUSED).collect();
-        let [low, high] = bounds(used.iter().map(|&node| &nodes[node]));
-        let extent = (high - low).max();
-        let mut order: Vec<(u64, usize)> =
-            used.into_par_iter().map(|node| (morton_code((nodes[node] - low) / extent), node)).collect();
-        order.par_sort_unstable();
-        for (vertex, &(_, node)) in order.iter().enumerate() {
-            vertex_of_node[node] = vertex as u32;
-        }
+        let mut used: Vec<usize> = (0..nodes.len()).filter(|&node| vertex_of_node[node] != UNUSED).collect();
+        let position = |node: usize| (nodes[node].z, nodes[node].y, nodes[node].x);
+        used.par_sort_by(|&a, &b| position(a).partial_cmp(&position(b)).expect("coordinates are finite"));
+        (0..).zip(&used).for_each(|(rank, &node)| vertex_of_node[node] = rank);
+        let ranks: Vec<u32> = self.corners.iter().map(|&node| vertex_of_node[node as usize]).collect();
+
+        let order = breadth_first_order(&ranks, self.cell_type.vertex_count(), used.len(), job)?;
+        (0..).zip(&order).for_each(|(vertex, &rank)| vertex_of_node[used[rank as usize]] = vertex);
         self.corners.iter_mut().for_each(|corner| *corner = vertex_of_node[*corner as usize]);
-        (order.iter().map(|&(_, node)| nodes[node]).collect(), vertex_of_node)
+        Ok((order.iter().map(|&rank| nodes[used[rank as usize]]).collect(), vertex_of_node))
     }
 
     /// Sorts the cells and keeps one of each set of corners. Returns their corners, and each element's cell.
@@ -66,7 +66,7 @@ impl Cells {
         let width = self.cell_type.vertex_count();
         let lowest: Vec<u32> = self.iter().map(|cell| cell.iter().fold(u32::MAX, |a, &b| a.min(b))).collect();
         let buckets = Adjacency::invert(&lowest, 1, vertex_count);
-        let cell = |index: u32| &self.corners[index as usize * width..][..width];
+        let cell = |index: u32| row(&self.corners, width, index as usize);
         let keyed = |&index: &u32| {
             let mut key = [0; 8];
             key[..width].copy_from_slice(cell(index));
@@ -93,10 +93,34 @@ impl Cells {
     }
 }
 
-/// Interleaves the bits of a point of the unit cube.
-fn morton_code(point: Point) -> u64 {
-    let steps = point.map(|x| (x * f64::from((1 << BITS) - 1)) as u64);
-    let bits = (0..BITS)
-        .flat_map(|bit| (0..3).map(move |axis| (steps[axis] >> bit & 1) << (3 * bit as usize + axis)));
-    bits.sum()
+/// Searches each connected part twice, the second time from the far end that the first search found.
+fn breadth_first_order(cells: &[u32], width: usize, vertex_count: usize, job: &Job) -> Result<Vec<u32>> {
+    let around = Adjacency::invert(cells, width, vertex_count);
+    // The last search, 1 or 2, that reached each vertex and each cell.
+    let (mut vertex_pass, mut cell_pass) = (vec![0u8; vertex_count], vec![0u8; cells.len() / width]);
+    let mut order: Vec<u32> = Vec::with_capacity(vertex_count);
+    for seed in 0..vertex_count {
+        let first = order.len();
+        for pass in vertex_pass[seed] + 1..=2 {
+            let start = order.drain(first..).next_back().unwrap_or(seed as u32);
+            vertex_pass[start as usize] = pass;
+            order.push(start);
+            let mut next = first;
+            while let Some(&vertex) = order.get(next) {
+                job.check()?;
+                let known = order.len();
+                for &cell in around.of(vertex as usize) {
+                    if replace(&mut cell_pass[cell as usize], pass) != pass {
+                        let corners = row(cells, width, cell as usize).iter();
+                        order.extend(
+                            corners.filter(|&&v| replace(&mut vertex_pass[v as usize], pass) != pass),
+                        );
+                    }
+                }
+                order[known..].sort_unstable();
+                next += 1;
+            }
+        }
+    }
+    Ok(order)
 }

@@ -35,7 +35,7 @@ impl Builder {
             return Err(Error::input("every cell is flat, because it uses a node twice").at(place));
         }
 
-        let (mut points, vertex_of_node) = cells.number_vertices(&self.points);
+        let (mut points, vertex_of_node) = cells.number_vertices(&self.points, job)?;
         ensure_sensible_size(&points)?;
         let is_surface = cell_type.dimension() == 2 && !self.flatten(&mut points);
         let (mut corners, cell_of_element) = cells.sorted(points.len(), self.elements.len(), job)?;

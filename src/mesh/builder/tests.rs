@@ -59,6 +59,13 @@ fn mirrored_stretched_tiny_and_distant_meshes_are_sound() {
 }
 
 #[test]
+fn vertices_are_numbered_in_a_band() {
+    let mesh = mapped(&grid(CellType::Tetrahedron, 8), |p| p.zxy());
+    assert!(mesh.edges.iter().all(|[low, high]| high - low < 3 * 81));
+    assert!((0..mesh.cell_count()).is_sorted_by_key(|cell| mesh.cell(cell).iter().min()));
+}
+
+#[test]
 fn unfused_parts_are_found_and_merged_in_any_units() {
     for (cell_type, scale) in CellType::ALL.into_iter().zip([1.0, 1e9, 1e-12, 1.0]) {
         let matching = || beside_the_cube(cell_type, 2, |p| p + Point::x() * (1.0 + 1e-9));

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Fuzzes each named parser, or all of them, one after another. Needs `cargo install cargo-fuzz`.
+#
+#     [FUZZ_SECONDS=600] fuzz/run.sh [PARSER...]
+#
+# The formats that are told by their content share the target `mesh`, and differ in their seeds.
+# Once a find in fuzz/artifacts is fixed, put it beside its parser's seeds: `cargo test` runs those.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+(($#)) || set -- gmsh vtk vtu netgen medit mfem abaqus comsol tetgen formula experiment
+
+meshes=tests/data/meshes
+for parser in "$@"; do
+    target=mesh
+    case $parser in
+    gmsh) seeds=("$meshes"/*.msh) ;;
+    vtk | vtu) seeds=("$meshes"/*."$parser") ;;
+    netgen) seeds=("$meshes"/*.vol*) ;;
+    medit) seeds=("$meshes"/gmsh.mesh "$meshes"/*.meshb) ;;
+    mfem) seeds=("$meshes"/mfem*) ;;
+    abaqus) seeds=("$meshes"/*.inp) ;;
+    comsol) seeds=("$meshes"/*.mphtxt) ;;
+    *) target=$parser seeds=(tests/data/seeds/"$parser"/*) ;;
+    esac
+    mkdir -p "fuzz/corpus/$parser"
+    cp "${seeds[@]}" "fuzz/corpus/$parser"
+    RAYON_NUM_THREADS=1 cargo fuzz run --dev --sanitizer none "$target" "fuzz/corpus/$parser" -- \
+        -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -rss_limit_mb=1024 -print_final_stats=1
+done

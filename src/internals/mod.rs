@@ -1,0 +1,3 @@
+//! The way in for the benchmarks and the fuzz targets. Nothing here is stable.
+
+pub mod fuzz;
