@@ -165,6 +165,19 @@ impl Run {
         self.name.as_deref().unwrap_or(self.preconditioner.name())
     }
 
+    pub fn is_hx(&self) -> bool {
+        matches!(self.preconditioner, Preconditioner::Hx | Preconditioner::HxExact)
+    }
+
+    /// Whether it is Hiptmair–Xu with all its parts, and without the cure.
+    pub fn is_plain_hx(&self) -> bool {
+        self.is_hx() && !self.loops && Part::ALL.into_iter().all(|part| self.has(part))
+    }
+
+    pub fn has(&self, part: Part) -> bool {
+        self.parts.as_ref().is_none_or(|parts| parts.contains(&part))
+    }
+
     pub fn is_safeguarded(&self) -> bool {
         self.safeguards != Some(false)
     }

@@ -22,6 +22,8 @@ pub struct LayoutReport {
     /// The outliers to expect, from all gaps.
     pub harmful_loops: usize,
     pub verdict: Verdict,
+    /// Whether `loops = true` would add any field.
+    pub curable: bool,
     /// How many edges of the mesh are isolated.
     pub isolated_edges: usize,
     /// How many gaps α has. Where they are many, `gaps` lists a selection.
@@ -56,6 +58,7 @@ impl LayoutReport {
             loops: layout.loop_count(),
             harmful_loops: layout.harmful_loops(),
             verdict: layout.verdict(None),
+            curable: layout.is_curable(),
             isolated_edges: layout.isolated_edges.len(),
             gap_count: layout.gap_count,
             gaps: layout.gaps.iter().map(gap).collect(),

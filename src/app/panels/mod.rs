@@ -12,7 +12,9 @@ mod run;
 mod solvers;
 mod subdomains;
 pub mod sweep;
+mod theory;
 mod troubles;
+mod verdict;
 
 use egui::Ui;
 
@@ -43,7 +45,7 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
     troubles::show(ui, cx);
     result::show(ui, cx);
 
-    // layout
+    verdict::show(ui, cx);
 
     // hmatrix
 

@@ -5,12 +5,14 @@ mod convergence;
 mod draw;
 mod export;
 mod results;
+mod spectrum;
 mod sweep;
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder};
 
 pub use self::draw::{Gesture, Pick, draw};
 pub use self::results::{Curve, pinned, stop_in_words};
+pub use self::spectrum::FEW_EIGENVALUES;
 use super::theme::MARGIN;
 use super::{Cx, widgets};
 use crate::experiment::{AxisStyle, FigureStyle, View};
@@ -30,7 +32,7 @@ pub struct Plot {
 /// In the order of their tabs.
 pub const ALL: &[Plot] = &[
     convergence::PLOT,
-    // spectrum
+    spectrum::PLOT,
     compare::PLOT,
     sweep::PLOT,
     // hmatrix

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use super::compute::Draft;
 use super::{Field, RunReport, Stage, Study, Vector, key};
 use crate::control::{Error, Job, Result, text};
-use crate::experiment::{Experiment, Part, Preconditioner, Run};
+use crate::experiment::{Experiment, Part, Run};
 use crate::layout::{self, Layout, Measured};
 use crate::linalg::eigen::{self, Extremes, Pencil};
+use crate::linalg::vector;
 use crate::material::Character;
 
 /// More eigenvalues than were asked for are found, to get past n* and the loops, up to this many.
@@ -20,7 +21,7 @@ const AFFORDABLE_ENTRIES: usize = 250_000;
 /// Beyond this κ, rounding in A itself can move the lowest eigenvalue by more than the tolerance.
 const TRUSTED_CONDITION: f64 = 1e10;
 
-/// An eigenvector of BA.
+/// An eigenvector of BA, scaled so that its longest vector has length 1.
 pub struct Mode {
     pub field: Field,
     pub value: f64,
@@ -28,6 +29,8 @@ pub struct Mode {
     pub index: Option<usize>,
     pub is_outlier: bool,
     pub converged: bool,
+    /// Whether it is a mode of the positive definite counterpart.
+    pub of_counterpart: bool,
 }
 
 impl Stage for Extremes {
@@ -44,8 +47,8 @@ impl Study {
         self.stage((key::preconditioner(experiment, run), count), job, || {
             self.with_pencil(experiment, run, job, |pencil| {
                 let seed = experiment.problem.seed;
-                if is_hx(run)
-                    && !has_part(run, Part::Smoother)
+                if run.is_hx()
+                    && !run.has(Part::Smoother)
                     && let Some(singular) = eigen::singular_extremes(pencil, count, seed, job)?
                 {
                     return Ok(singular);
@@ -60,7 +63,7 @@ impl Study {
         let spectrum = self.spectrum(experiment, run, job)?;
         let Extremes { lowest, largest, converged } = &*spectrum;
         let index = Some(index).filter(|&index| index < run.eigenvalues.clamp(1, lowest.values.len()));
-        let (value, vector) = match index {
+        let (value, mut mode) = match index {
             Some(index) => (lowest.values[index], lowest.vectors[index].clone()),
             None => {
                 let is_singular = lowest.values[0] == 0.0;
@@ -69,12 +72,18 @@ impl Study {
                 (*largest, self.with_pencil(experiment, run, job, find)?)
             }
         };
+        let space = self.space(experiment, job)?;
+        // Samples are in single precision, which the mode must first be brought within.
+        vector::scale(1.0 / vector::norm(&mode), &mut mode);
+        let lengths = space.samples(&mode).re.into_iter().map(|v| vector::norm(&v.map(f64::from)));
+        vector::scale(1.0 / lengths.fold(f64::MIN_POSITIVE, f64::max), &mut mode);
         Ok(Mode {
-            field: Field { space: self.space(experiment, job)?, values: Vector::Real(vector) },
+            field: Field { space, values: Vector::Real(mode) },
             value,
             index,
             is_outlier: index.zip(outliers(&spectrum)).is_some_and(|(index, outliers)| index < outliers),
             converged: *converged,
+            of_counterpart: self.system(experiment, job)?.character != Character::Positive,
         })
     }
 
@@ -113,11 +122,8 @@ impl Study {
             report.warn(
                 warnings(&spectrum, of_counterpart).map(|warning| format!("{}: {warning}", run.label())),
             );
-            let is_plain = is_hx(run)
-                && !run.loops
-                && [Part::Smoother, Part::Gradient, Part::Vector].into_iter().all(|part| has_part(run, part));
             if let Some(part) = &mut report.layout
-                && is_plain
+                && run.is_plain_hx()
                 && spectrum.converged
                 && !part.verdict.measured
             {
@@ -145,19 +151,11 @@ impl RunReport {
     }
 }
 
-fn is_hx(run: &Run) -> bool {
-    matches!(run.preconditioner, Preconditioner::Hx | Preconditioner::HxExact)
-}
-
-fn has_part(run: &Run, part: Part) -> bool {
-    run.parts.as_ref().is_none_or(|parts| parts.contains(&part))
-}
-
 /// How many eigenvalues to converge: those asked for, and for Hiptmair–Xu the first past n* and the loops.
 fn sought(run: &Run, layout: &Layout, unknowns: usize) -> usize {
     let outliers = if run.loops { 0 } else { layout.harmful_loops() };
     let is_affordable =
-        |&count: &usize| is_hx(run) && count <= AFFORDABLE_COUNT && count * unknowns <= AFFORDABLE_ENTRIES;
+        |&count: &usize| run.is_hx() && count <= AFFORDABLE_COUNT && count * unknowns <= AFFORDABLE_ENTRIES;
     let wishes = [layout.multiplicity() + 1, outliers + 1].into_iter().filter(is_affordable);
     wishes.fold(run.eigenvalues.max(1), usize::max)
 }

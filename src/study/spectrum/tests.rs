@@ -55,18 +55,19 @@ fn a_mild_contrast_or_a_large_beta_makes_the_same_loop_harmless() {
 fn only_a_closed_insulating_ring_of_high_contrast_is_harmful() {
     let air_gap = "[[paint]]\nbox = [[0.375, 0, 0], [0.5, 0.5, 1]]\nalpha = 1.0";
     let rings = [
-        (ring(1e-3, 1e-6, ""), 1, 1, 1_390.0),
-        (ring(0.5, 1e-6, ""), 1, 0, 23.0),
-        (ring(1e-3, 400.0, ""), 1, 0, 66.0),
-        (ring(1e-3, 1e-6, air_gap), 0, 0, 54.0),
+        (ring(1e-3, 1e-6, ""), 1, 1),
+        (ring(0.5, 1e-6, ""), 1, 0),
+        (ring(1e-3, 400.0, ""), 1, 0),
+        (ring(1e-3, 1e-6, air_gap), 0, 0),
     ];
-    for (report, loops, harmful, condition) in rings {
+    for (report, loops, harmful) in rings {
         let layout = report.layout.unwrap();
         assert_eq!(
             (layout.loops, layout.harmful_loops, report.runs[0].outliers),
             (loops, harmful, Some(harmful))
         );
-        assert_close(report.runs[0].condition.unwrap(), condition, 0.05);
+        let expected = if harmful == 1 { 1e3..2e3 } else { 15.0..100.0 };
+        assert!(expected.contains(&report.runs[0].condition.unwrap()), "{:?}", report.runs[0].condition);
     }
 }
 

@@ -1,0 +1,199 @@
+//! The verdict on the layout, with its cure and the counts behind it. It follows the paint, before any solve.
+
+use egui::{Align, Layout, RichText, Ui};
+
+use super::theory;
+use crate::app::{Cx, plots, widgets};
+use crate::control::text::{count, number};
+use crate::experiment::view::Selection;
+use crate::experiment::{Experiment, Preconditioner, Run};
+use crate::layout::{Health, Kind, Verdict};
+use crate::study::LayoutReport;
+
+const CLASS: &str = "Quasi-monotone: round every vertex and edge, α has one peak. Generalized: it has two round some \
+                     edge. Thorny: it has two round some vertex.";
+const THORNY: &str = "Vertices where stiff cells touch each other, or the PEC wall, in that point alone. \
+                      The arrows fly to each in turn.";
+const MULTIPLICITY: &str = "The paper's multiplicity of the thorny vertices: the peaks of α beyond one at each \
+                            internal vertex, and those that miss the wall at each boundary vertex.";
+const ISOLATED: &str = "Edges of the mesh where stiff cells touch each other, or the PEC wall, along that edge \
+                        alone. They cost only a logarithm.";
+const LOOPS: &str = "Closed paths through the stiff region, or paths from wall to wall, that cannot be shrunk away. \
+                     At a high contrast and a small βL²/α each leaves BA one tiny eigenvalue. This is an \
+                     observation, and no theorem of the paper. The arrows light each in turn.";
+
+pub fn show(ui: &mut Ui, cx: &mut Cx) {
+    let answer = cx.query_draft("verdict", (), |study, experiment, job| {
+        Ok(LayoutReport::new(&*study.layout(experiment, job)?))
+    });
+    let Some(layout) = answer.value.as_deref().filter(|_| answer.error.is_none()) else { return };
+    widgets::section(ui, "Layout", layout.class.name(), true, |ui| {
+        widgets::stale(ui, !answer.fresh, |ui| {
+            verdict(ui, cx, layout);
+            if layout.gap_count > 0 || !layout.gaps.is_empty() || !layout.thorny_vertices.is_empty() {
+                counts(ui, cx, layout);
+            }
+            theory::show(ui, layout);
+        });
+    });
+}
+
+fn verdict(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {
+    let reported =
+        cx.state.report().filter(|_| !cx.state.is_stale()).and_then(|report| report.layout.as_ref());
+    let Verdict { health, sentence, measured } =
+        reported.map_or(&layout.verdict, |reported| &reported.verdict);
+    let color = if *health == Health::Suffers { cx.tokens.warning } else { cx.tokens.good };
+    widgets::callout(ui, color, |ui| {
+        ui.label(sentence);
+        if let Some(effect) = effect_of_cure(cx).filter(|_| *health == Health::Suffers) {
+            ui.label(RichText::new(effect).color(cx.tokens.good));
+        }
+        if *health == Health::Healthy || cx.draft.dg.is_some() {
+            return;
+        }
+        ui.horizontal_wrapped(|ui| {
+            if *health == Health::Suffers && layout.curable && !cx.draft.runs.iter().any(is_cured) {
+                let tip = "Adds a run with loops = true: Hiptmair–Xu with one more field for each loop";
+                if widgets::primary_button(ui, "Cure").on_hover_text(tip).clicked() {
+                    cure(cx.draft);
+                }
+            }
+            let tip = "Converges the lowest eigenvalues of BA. A measured spectrum overrules the prediction";
+            if !measured && ui.button("Measure").on_hover_text(tip).clicked() {
+                let run = plain_run(cx.draft);
+                let eigenvalues = &mut cx.draft.runs[run].eigenvalues;
+                *eigenvalues = (*eigenvalues).max(plots::FEW_EIGENVALUES);
+                plots::switch(&mut cx.draft.view, "spectrum");
+            }
+            if ui.button("Slow mode").on_hover_text("Shows the mode of the lowest eigenvalue in 3D").clicked()
+            {
+                cx.draft.view.selection = Selection::Eigenvalue { run: plain_run(cx.draft), index: 0 };
+                cx.draft.view.show("modes");
+            }
+        });
+    });
+}
+
+fn is_cured(run: &Run) -> bool {
+    run.is_hx() && run.loops
+}
+
+/// The first run of Hiptmair–Xu with all its parts and no cure. One is added if there is none.
+fn plain_run(experiment: &mut Experiment) -> usize {
+    experiment.runs.iter().position(Run::is_plain_hx).unwrap_or_else(|| {
+        let Run { tolerance, max_iterations, .. } = experiment.runs.first().cloned().unwrap_or_default();
+        experiment.runs.push(Run { tolerance, max_iterations, ..Run::new(Preconditioner::Hx) });
+        experiment.runs.len() - 1
+    })
+}
+
+/// Adds the cured twin of the plain run, so that the two can be compared.
+fn cure(experiment: &mut Experiment) {
+    let plain = plain_run(experiment);
+    experiment.runs.push(Run { name: None, loops: true, ..experiment.runs[plain].clone() });
+}
+
+/// The steps of a cured run against those of its twin, once both have ended.
+fn effect_of_cure(cx: &Cx) -> Option<String> {
+    let outcome = cx.state.outcome.as_ref().filter(|_| !cx.state.is_stale())?;
+    let ended =
+        outcome.experiment.runs.iter().zip(&outcome.report.runs).filter(|(_, report)| report.stop.is_some());
+    let (cured, after) = ended.clone().find(|(run, _)| is_cured(run))?;
+    let twin = ended.clone().find(|(run, _)| run.is_plain_hx() && run.preconditioner == cured.preconditioner);
+    let before = twin.map(|(_, before)| format!(" in place of {}", count(before.iterations)));
+    Some(format!("With the cure: {} steps{}.", count(after.iterations), before.unwrap_or_default()))
+}
+
+fn counts(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = 20.0;
+    widgets::figure_row(ui, "class", CLASS, layout.class.name());
+    let vertices = &layout.thorny_vertices;
+    if !vertices.is_empty() {
+        let picked = vertices.iter().position(|it| cx.draft.view.selection == Selection::Vertex(it.vertex));
+        if let Some(next) = stepping_row(ui, "thorny vertices", THORNY, picked, vertices.len()) {
+            pick(cx, next.map(|index| Selection::Vertex(vertices[index].vertex)));
+        }
+        let on_wall = vertices.iter().filter(|vertex| vertex.kind == Kind::Boundary).count();
+        if on_wall > 0 {
+            widgets::figure_row(
+                ui,
+                "  on the wall",
+                "Boundary thorny vertices. The others are internal.",
+                count(on_wall),
+            );
+        }
+        widgets::figure_row(ui, "n*", MULTIPLICITY, count(layout.multiplicity));
+    }
+    if layout.isolated_edges > 0 {
+        widgets::figure_row(ui, "isolated edges", ISOLATED, count(layout.isolated_edges));
+    }
+    loops(ui, cx, layout);
+}
+
+fn loops(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {
+    let mut first = 0;
+    for gap in &layout.gaps {
+        let name = match (gap.soft, layout.gaps.len()) {
+            (0.0, _) => "loops round holes".to_owned(),
+            (_, 1) => "loops".to_owned(),
+            _ => format!("loops, α ≥ {}", number(gap.stiff)),
+        };
+        let between = format!("Of the gap in α from {} to {}. {LOOPS}", number(gap.soft), number(gap.stiff));
+        let picked = (0..gap.loops).find(|index| cx.draft.view.selection == Selection::Loop(first + index));
+        if let Some(next) = stepping_row(ui, &name, &between, picked, gap.loops) {
+            pick(cx, next.map(|index| Selection::Loop(first + index)));
+        }
+        if gap.harmful_loops < gap.loops {
+            let tip =
+                "A loop is harmful if 1/contrast + βL²/(100 α) is at most 1/200, where L is its extent.";
+            widgets::figure_row(ui, "  harmful", tip, count(gap.harmful_loops));
+        }
+        first += gap.loops;
+    }
+    if layout.gap_count > layout.gaps.len() {
+        widgets::caption(
+            ui,
+            format!(
+                "α has {} gaps. These are the widest, and a spread of the rest.",
+                count(layout.gap_count)
+            ),
+        );
+    }
+}
+
+/// A count, with arrows that step through what it counts. Past either end, nothing is picked.
+fn stepping_row(
+    ui: &mut Ui,
+    name: &str,
+    tip: &str,
+    picked: Option<usize>,
+    total: usize,
+) -> Option<Option<usize>> {
+    let mut step = None;
+    ui.horizontal(|ui| {
+        ui.weak(name).on_hover_text(tip);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            ui.label(
+                picked.map_or(count(total), |index| format!("{} of {}", count(index + 1), count(total))),
+            );
+            if total > 0 && widgets::icon_button(ui, "▸", &format!("Show the next of the {name}")).clicked()
+            {
+                step = Some(Some(picked.map_or(0, |index| index + 1)).filter(|&next| next < total));
+            }
+            if total > 1
+                && widgets::icon_button(ui, "◂", &format!("Show the previous of the {name}")).clicked()
+            {
+                step = Some(picked.unwrap_or(total).checked_sub(1));
+            }
+        });
+    });
+    step
+}
+
+fn pick(cx: &mut Cx, selection: Option<Selection>) {
+    cx.draft.view.selection = selection.unwrap_or_default();
+    cx.draft.view.show("materials");
+}
