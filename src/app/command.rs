@@ -35,6 +35,8 @@ pub enum Command {
     ToggleLive,
     /// Keeps the present result for comparison.
     Pin,
+    /// Takes a lesson to the step with this index.
+    GoToStep(usize),
     Present(bool),
     Notify(String),
     Fail(String),
@@ -108,6 +110,7 @@ impl App {
                 Ok(experiment) => self.edit(experiment),
                 Err(error) => self.apply(Command::Notify(error.to_string())),
             },
+            Command::GoToStep(step) => self.go_to_step(step),
             Command::Present(on) => self.present(on),
             Command::Notify(text) => self.state.notice = Some((text, Instant::now())),
             Command::Fail(text) => self.state.failure = Some(text),

@@ -3,12 +3,14 @@
 use egui::{Align, Button, Layout, ThemePreference, Ui};
 
 use super::actions::{self, Action};
+use super::capture::{self, Half};
 use super::dialogs::Dialog;
 use super::files::Purpose;
+use super::lessons::Lessons;
 use super::state::Status;
 use super::{Command, Cx, widgets};
 
-pub fn show(ui: &mut Ui, cx: &mut Cx) {
+pub fn show(ui: &mut Ui, cx: &mut Cx, lessons: &mut Lessons) {
     let style = ui.style().clone();
     egui::MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 7.0;
@@ -16,6 +18,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
         ui.menu_button("File", |ui| file(ui, cx));
         ui.menu_button("Edit", |ui| edit(ui, cx));
         ui.menu_button("View", |ui| view(ui, cx));
+        ui.menu_button("Lessons", |ui| lessons.menu(ui, cx));
         ui.menu_button("Help", |ui| {
             actions::SHORTCUTS.item(ui, cx, true);
             if ui.button("About Curlscope").clicked() {
@@ -51,6 +54,10 @@ fn file(ui: &mut Ui, cx: &mut Cx) {
     ui.separator();
     actions::SAVE.item(ui, cx, true);
     actions::SAVE_AS.item(ui, cx, true);
+    if ui.add(Button::new("Save a picture…").shortcut_text(ui.format_shortcut(&capture::SHORTCUT))).clicked()
+    {
+        capture::open_dialog(ui, if cx.draft.view.figure.large { Half::Plot } else { Half::View });
+    }
     let export = "A, b, x, G and the vertices as Matrix Market files, the fields for ParaView, and the residuals as CSV";
     if ui.button("Export the system…").on_hover_text(export).clicked() {
         cx.send(Command::Choose(Purpose::Export));

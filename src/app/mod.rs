@@ -4,12 +4,14 @@
 //! the widgets sent. The UI thread neither computes nor reads files, and sleeps when nothing happens.
 
 mod actions;
+pub mod capture;
 mod command;
 mod cx;
 mod desktop;
 mod dialogs;
 mod files;
 mod history;
+pub mod lessons;
 mod menu;
 mod panels;
 pub mod plots;
@@ -18,6 +20,8 @@ mod solver;
 mod state;
 mod status;
 pub mod theme;
+mod viewport;
+mod views;
 mod widgets;
 mod window;
 mod worker;

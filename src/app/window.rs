@@ -2,23 +2,47 @@
 
 use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui, ViewportCommand};
 
-use super::plots::Plots;
+use super::capture::{Half, SaveDialog, Subject};
+use super::lessons::Lessons;
+use super::plots::{self, Plots};
 use super::theme::MARGIN;
+use super::viewport::Viewport;
 use super::{App, Command, Cx, menu, panels, status, widgets};
+use crate::control::{Error, Result};
+use crate::experiment::View;
 use crate::render::Gl;
 
 /// A presentation is laid out as if the screen had this many points, so that its type is large.
 const STAGE: egui::Vec2 = egui::vec2(1120.0, 660.0);
 
 pub struct Window {
+    viewport: Viewport,
     pub plots: Plots,
+    lessons: Lessons,
+    save_dialog: SaveDialog,
     /// Present during a presentation.
     pub zoom_before_presenting: Option<f32>,
 }
 
 impl Window {
-    pub fn new(_gl: Option<Gl>) -> Self {
-        Self { plots: Plots::default(), zoom_before_presenting: None }
+    pub fn new(gl: Option<Gl>) -> Self {
+        let (plots, lessons, zoom_before_presenting) = Default::default();
+        let (viewport, save_dialog) = (Viewport::new(gl.clone()), SaveDialog::new(gl));
+        Self { viewport, plots, lessons, save_dialog, zoom_before_presenting }
+    }
+
+    /// The view or the plot that is on show.
+    pub fn subject(&self, half: Half, view: &View) -> Result<Subject> {
+        let no_figure = || {
+            Error::input(format!(
+                "the plot \"{}\" has no figure for this experiment",
+                plots::chosen(view).name
+            ))
+        };
+        match half {
+            Half::View => self.viewport.picture().map(Subject::View),
+            Half::Plot => self.plots.figure.clone().map(Subject::Plot).ok_or_else(no_figure),
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, cx: &mut Cx) {
@@ -27,7 +51,7 @@ impl Window {
             fill_screen(ui);
         }
         let bar = Frame::new().fill(cx.tokens.panel).inner_margin(Margin::symmetric(MARGIN, 4));
-        Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, cx));
+        Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, cx, &mut self.lessons));
         Panel::bottom("status")
             .frame(bar.inner_margin(Margin::symmetric(MARGIN, 2)))
             .show(ui, |ui| status::show(ui, cx));
@@ -39,7 +63,8 @@ impl Window {
         }
         let width = (0.2 * size.x).clamp(280.0, 380.0);
         column(ui, Panel::right("results").default_size(width).size_range(250.0..=600.0), |ui| {
-            panels::results(ui, cx)
+            self.lessons.panel(ui, cx);
+            panels::results(ui, cx);
         });
         if let Some(failure) = &cx.state.failure {
             Panel::top("failure").frame(bar).show(ui, |ui| show_failure(ui, cx, failure));
@@ -53,7 +78,14 @@ impl Window {
                 .default_size(0.33 * size.y)
                 .size_range(150.0..=(0.7 * size.y).max(150.0));
             panel.frame(plots).show(ui, |ui| self.plots.show(ui, cx));
-            CentralPanel::no_frame().frame(Frame::new().fill(cx.tokens.panel)).show(ui, |_ui| {});
+            CentralPanel::no_frame()
+                .frame(Frame::new().fill(cx.tokens.panel))
+                .show(ui, |ui| self.viewport.show(ui, cx));
+        }
+        self.lessons.windows(ui, cx);
+        if let Some(half) = self.save_dialog.wanted(ui) {
+            let subject = self.subject(half, &cx.draft.view);
+            self.save_dialog.show(ui, cx, &subject);
         }
         invite_drop(ui, cx);
     }

@@ -34,6 +34,13 @@ pub enum Command {
     },
     /// Compute an experiment and save a picture of it, with no display
     Render(RenderArguments),
+    /// Regenerate the source tree's screenshots and thumbnails from the lessons
+    #[cfg(feature = "gui")]
+    #[command(hide = true)]
+    Screenshots {
+        #[arg(default_value = ".")]
+        root: PathBuf,
+    },
     /// List the lessons
     Lessons {
         /// Print JSON
@@ -88,12 +95,19 @@ pub struct RenderArguments {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     pub size: Option<[u32; 2]>,
+    /// Draw on the dark theme's ground instead of white
+    #[arg(long)]
+    pub dark: bool,
 }
 
 impl Input {
     /// The experiment, at its step and with its settings changed.
     pub fn load(&self) -> Result<Experiment> {
-        let mut experiment = Experiment::load(&self.experiment)?;
+        self.change(Experiment::load(&self.experiment)?)
+    }
+
+    /// Takes an experiment to the step, and changes its settings.
+    pub fn change(&self, mut experiment: Experiment) -> Result<Experiment> {
         if let Some(step) = self.step {
             experiment = experiment.at_step(step - 1).map_err(|error| self.blame(error))?;
         }

@@ -31,6 +31,11 @@ pub fn main() -> ExitCode {
         Some(Command::Run(arguments)) => run(&arguments),
         Some(Command::Info { mesh, json }) => info(&mesh, json),
         Some(Command::Render(arguments)) => render(&arguments),
+        #[cfg(feature = "gui")]
+        Some(Command::Screenshots { root }) => {
+            let saved = |path: &Path| note(&format!("saved {}", path.display()));
+            crate::app::lessons::screenshots::regenerate(&root, &saved).map(|()| ExitCode::SUCCESS)
+        }
         Some(Command::Lessons { json }) => lessons(json),
         Some(Command::Tables) => tables::list(),
         Some(Command::Completions { shell }) => completions(shell),
@@ -128,8 +133,21 @@ fn has_display() -> bool {
 
 #[cfg(feature = "gui")]
 fn render(arguments: &arguments::RenderArguments) -> Result<ExitCode> {
-    let _experiment = arguments.input.load()?;
-    Err(Error::input("no render"))
+    use crate::app::capture::{Shot, render};
+    let arguments::RenderArguments { input, output, view, size, dark } = arguments;
+    let experiment =
+        input.change(Experiment::load(&input.experiment)?.begun().map_err(|error| input.blame(error))?)?;
+    let shot = Shot { only: view.as_deref(), size: *size, dark: *dark };
+    let report = progress::watch(|job| render(experiment, shot, output, job))?;
+    report
+        .iter()
+        .flat_map(|report| &report.warnings)
+        .for_each(|warning| note(&format!("warning: {warning}")));
+    Ok(if report.is_some_and(|report| report.has_failure()) {
+        ExitCode::from(FAILED)
+    } else {
+        ExitCode::SUCCESS
+    })
 }
 
 #[cfg(not(feature = "gui"))]

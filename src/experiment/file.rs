@@ -24,9 +24,15 @@ impl Experiment {
     /// Says what the relative mesh paths, those of the pins too, start from.
     pub fn set_folder(&mut self, folder: &Path) {
         folder.clone_into(&mut self.origin.folder);
-        for pin in &mut self.pins {
-            Arc::make_mut(&mut pin.experiment).set_folder(folder);
+        for inner in self.inner_experiments() {
+            Arc::make_mut(inner).set_folder(folder);
         }
+    }
+
+    /// The pinned experiments, and the one that a lesson starts from.
+    fn inner_experiments(&mut self) -> impl Iterator<Item = &mut Arc<Self>> {
+        let start = self.lesson.as_mut().and_then(|lesson| lesson.start.as_mut());
+        self.pins.iter_mut().map(|pin| &mut pin.experiment).chain(start)
     }
 
     pub fn mesh_origin(&self) -> MeshOrigin {
@@ -53,8 +59,8 @@ impl Experiment {
                 moved.mesh.file = Some(relative_path(&mesh, folder));
             }
         }
-        for pin in &mut moved.pins {
-            pin.experiment = Arc::new(pin.experiment.seen_from(folder));
+        for inner in moved.inner_experiments() {
+            *inner = Arc::new(inner.seen_from(folder));
         }
         folder.clone_into(&mut moved.origin.folder);
         moved
@@ -78,7 +84,7 @@ impl Experiment {
     }
 }
 
-fn folder_of(file: &Path) -> PathBuf {
+pub fn folder_of(file: &Path) -> PathBuf {
     let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
     file.parent().map(Path::to_owned).unwrap_or_default()
 }

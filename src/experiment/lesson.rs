@@ -1,9 +1,11 @@
 //! A lesson: an experiment with a question, and steps that each change it a little.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
 
-use super::{Experiment, Value, is_default, path};
+use super::{Experiment, Value, is_default};
 use crate::control::{Error, Result};
 
 /// The `[lesson]` section.
@@ -16,6 +18,10 @@ pub struct Lesson {
     /// Something to try after the last step.
     #[serde(rename = "try", skip_serializing_if = "is_default")]
     pub exercise: String,
+    /// The step that the experiment has been taken to, from 1.
+    pub at: Option<usize>,
+    /// What the first step starts from, once the experiment itself has moved on.
+    pub start: Option<Arc<Experiment>>,
 }
 
 /// One `[[step]]`. It starts from the experiment as the step before it left it.
@@ -43,10 +49,7 @@ impl Step {
     /// The step that leads from one state to another.
     pub fn between(title: &str, before: &Experiment, after: &Experiment) -> Self {
         let mut step = Self { title: title.to_owned(), ..Self::default() };
-        let state = |experiment: &Experiment| {
-            path::tree(&Experiment { view: experiment.view.clone(), ..experiment.essence() })
-        };
-        let (before, after) = (state(before), state(after));
+        let (before, after) = (before.state().tree(), after.state().tree());
         for section in keys_of_either(&before, &after) {
             match (before.get(section), after.get(section)) {
                 (Some(old @ Value::Object(_)), Some(new @ Value::Object(_))) => {
@@ -100,12 +103,49 @@ impl Experiment {
         let steps = self.steps.get(..=index).ok_or_else(|| {
             Error::input(format!("there is no step {}: the experiment has {}", index + 1, self.steps.len()))
         })?;
-        let mut experiment = self.clone();
+        let mut experiment = self.rewound();
+        let start = Some(Arc::new(experiment.state()));
         for (index, step) in steps.iter().enumerate() {
             let changes = step.changes();
             let applied = experiment.edit(changes.iter().map(|(path, value)| (path.as_str(), value)));
             applied.map_err(|error| error.at(format!("step.{index}.set")))?;
         }
+        let lesson = experiment.lesson.get_or_insert_default();
+        (lesson.at, lesson.start) = (Some(index + 1), start);
         Ok(experiment)
+    }
+
+    /// The step that a lesson has been taken to, from 0.
+    pub fn step_reached(&self) -> Option<usize> {
+        self.lesson.as_ref()?.at?.checked_sub(1).filter(|&step| step < self.steps.len())
+    }
+
+    /// A lesson that has not been begun, at its first step. Anything else stays as it is.
+    pub fn begun(self) -> Result<Self> {
+        if self.steps.is_empty() || self.step_reached().is_some() { Ok(self) } else { self.at_step(0) }
+    }
+
+    /// The lesson before its first step, as it is handed out.
+    pub fn rewound(&self) -> Self {
+        let mut lesson = self.lesson.clone();
+        let start = lesson.as_mut().and_then(|lesson| lesson.at.take().and(lesson.start.take()));
+        let Self { steps, pins, origin, .. } = self.clone();
+        Self { lesson, steps, pins, origin, ..start.as_deref().unwrap_or(self).clone() }
+    }
+
+    /// Adds the experiment as it stands as the last step of its lesson.
+    pub fn add_step(&mut self, title: &str) -> Result<()> {
+        let before =
+            self.steps.len().checked_sub(1).map_or_else(|| Ok(self.clone()), |last| self.at_step(last))?;
+        self.steps.push(Step::between(title, &before, self));
+        let start = Some(Arc::new(before.rewound().state()));
+        let lesson = self.lesson.get_or_insert_default();
+        (lesson.at, lesson.start) = (Some(self.steps.len()), start);
+        Ok(())
+    }
+
+    /// What a step can change: the settings and the view.
+    fn state(&self) -> Self {
+        Self { view: self.view.clone(), ..self.essence() }
     }
 }

@@ -32,7 +32,7 @@ pub use self::convert::Form;
 pub use self::dg::*;
 pub use self::difference::{setting_name, value_in_words};
 pub use self::figure::{AxisStyle, FigureStyle};
-pub use self::file::write_atomically;
+pub use self::file::{folder_of, write_atomically};
 pub use self::hmatrix::*;
 pub use self::lesson::{Lesson, Step};
 pub use self::mesh::{MeshOrigin, MeshSettings, Shape};

@@ -73,6 +73,14 @@ impl View {
         }
     }
 
+    /// Picks nothing, unless what is picked is the very field that a view shows.
+    pub fn deselect(&mut self) {
+        use Selection::{Eigenvalue, Point, Resonance, Step};
+        if !matches!(self.selection, Eigenvalue { .. } | Step { .. } | Resonance(_) | Point(_)) {
+            self.selection = Selection::None;
+        }
+    }
+
     /// The settings that decide what a scene holds, without those that only decide how it is looked at.
     pub fn content(&self) -> Self {
         let (plot, figure, camera, chart_camera, range, log, edges) = Default::default();

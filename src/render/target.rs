@@ -19,6 +19,15 @@ pub struct Image {
     pub pixels: Vec<[u8; 4]>,
 }
 
+impl Image {
+    pub fn to_egui(&self) -> egui::ColorImage {
+        egui::ColorImage::from_rgba_premultiplied(
+            self.size.map(|side| side as usize),
+            self.pixels.as_flattened(),
+        )
+    }
+}
+
 /// Where pictures are drawn. It keeps its storage while the size stays the same.
 pub struct Target {
     pub(super) context: Context,

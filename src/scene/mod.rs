@@ -93,6 +93,8 @@ pub enum Symbol {
     Ring,
     Diamond,
     Square,
+    /// A pale square, for a part that is drawn like glass.
+    Glass,
     Line,
 }
 

@@ -72,6 +72,10 @@ impl Parts {
         self.of_cell[cell] as usize
     }
 
+    pub fn memory_bytes(&self) -> usize {
+        size_of_val(&*self.list) + size_of_val(&*self.of_cell)
+    }
+
     /// How each subdomain is drawn in a view.
     pub fn subdomain_presence(&self, mesh: &Mesh, view: &View) -> Vec<Presence> {
         let hidden = listed(&view.hidden, &mesh.subdomains);

@@ -125,6 +125,28 @@ impl Body<'_> {
         }
     }
 
+    /// Lights a group of facets and its outline, which shows through the material.
+    pub fn draw_facets(&self, scene: &mut Scene, facets: &[u32]) {
+        let side = |&facet: &u32| Side {
+            facet: facet as usize,
+            cell: self.mesh.facet_cells[facet as usize][0] as usize,
+            beyond: None,
+        };
+        for ends in
+            self.outlines(facets.iter().map(side)).iter().filter_map(|outline| self.edge_ends(outline))
+        {
+            scene.curve(&ends, HIGHLIGHT_WIDTH, Paint::Highlight, Selection::None);
+        }
+        for side in facets.iter().map(side).filter(|_| self.mesh.dimension() == 3) {
+            self.add_side(
+                scene,
+                side,
+                &|_, _| Paint::Highlight,
+                Face { ghost: false, ..self.face(side.cell) },
+            );
+        }
+    }
+
     fn draw_section(
         &self,
         scene: &mut Scene,

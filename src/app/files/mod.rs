@@ -264,7 +264,7 @@ impl App {
 /// Reads an experiment or a mesh. A mesh is read in full, so that a bad one replaces nothing.
 fn read(path: &Path, study: &Study, job: &Job) -> Result<Document> {
     if let Some(builtin) = path.to_str().and_then(builtin::find) {
-        return Ok(Document { experiment: builtin?, path: None, source: None, unsaved: false });
+        return Ok(Document { experiment: builtin?.begun()?, path: None, source: None, unsaved: false });
     }
     let path = std::path::absolute(path)
         .map_err(|error| Error::input(format!("cannot open \"{}\": {error}", path.display())))?;
@@ -275,7 +275,10 @@ fn read(path: &Path, study: &Study, job: &Job) -> Result<Document> {
         unsaved: false,
     };
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("toml") => Ok(document(Experiment::load(&path)?, true)),
+        Some("toml") => {
+            Ok(document(Experiment::load(&path)?.begun().map_err(|error| error.at(path.display()))?, true))
+        }
+        Some("png") => Ok(document(super::capture::png::experiment_in(&path)?, false)),
         _ => {
             let experiment =
                 Experiment { runs: vec![Run::default()], ..Experiment::new(MeshSettings::from_file(&path)) };

@@ -40,8 +40,6 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
 
 /// The right column: what came of it.
 pub fn results(ui: &mut Ui, cx: &mut Cx) {
-    // lessons
-
     troubles::show(ui, cx);
     result::show(ui, cx);
 

@@ -4,7 +4,7 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{PopupCloseBehavior, Ui};
 
 use super::{Plots, chosen};
-use crate::app::{Command, Cx, widgets};
+use crate::app::{Command, Cx, capture, widgets};
 use crate::control::text;
 use crate::experiment::{AxisStyle, write_atomically};
 use crate::export::{Axis, Figure, Scale, Table};
@@ -55,6 +55,10 @@ fn copy_buttons(ui: &mut Ui, cx: &mut Cx, table: &Table) {
 
 fn save_figure(ui: &mut Ui, cx: &mut Cx, figure: &Figure) {
     widgets::row(ui, "Save figure", "On white, with dashes that tell the curves apart in grey print", |ui| {
+        if ui.button("PNG…").clicked() {
+            capture::open_dialog(ui, capture::Half::Plot);
+            ui.close();
+        }
         save_button(ui, cx, "SVG", "svg", || figure.to_svg());
         save_button(ui, cx, "Points as CSV", "csv", || figure.to_csv());
     });

@@ -1,0 +1,109 @@
+//! The column of tools at the left of the picture: fit, cut, explode, edges, and saving.
+
+use egui::{Button, Key, Response, Slider, Ui, vec2};
+
+use super::{Canvas, pressed};
+use crate::app::views::Picture;
+use crate::app::{Cx, capture, widgets};
+use crate::experiment::View;
+use crate::experiment::view::{Cut, CutAxis, Selection};
+
+pub const WIDTH: f32 = 86.0;
+const FIRST_EXPLODE: f64 = 0.5;
+
+pub fn show(ui: &mut Ui, cx: &mut Cx, picture: &Picture, canvas: &Canvas) {
+    ui.spacing_mut().slider_width = WIDTH;
+    ui.spacing_mut().item_spacing.y = 4.0;
+    egui::ScrollArea::vertical().id_salt("tools").show(ui, |ui| {
+        let view = &mut cx.draft.view;
+        let tip = "Show the whole scene (F).\nDrag to turn it, drag with the right button to move it, and scroll to zoom.";
+        if tool(ui, "Fit", false, tip).clicked() || pressed(ui, Key::F) {
+            canvas.fit(picture, view);
+        }
+        if let Some(scene) = picture.scenes().find(|scene| !scene.stage.chart) {
+            if !scene.stage.flat {
+                cut(ui, view, scene.cut);
+            }
+            if cx.state.model.as_ref().is_some_and(|model| model.parts.list.len() > 1) {
+                explode(ui, view);
+            }
+            let edges = view.edges.unwrap_or(picture.mesh_edges);
+            if tool(ui, "Edges", edges, "Draw the edges of the cells (E)").clicked() || pressed(ui, Key::E) {
+                view.edges = Some(!edges);
+            }
+        }
+        let fresh = reset(view);
+        if fresh != *view && tool(ui, "Reset", false, "Back to the first camera, with nothing hidden, moved or picked").clicked() {
+            *view = fresh;
+        }
+        if pressed(ui, Key::Escape) {
+            view.deselect();
+        }
+        if !cx.state.presenting && tool(ui, "Save…", false, "Save this picture or the plot (Ctrl+E)").clicked() {
+            capture::open_dialog(ui, capture::Half::View);
+        }
+    });
+}
+
+fn tool(ui: &mut Ui, label: &str, on: bool, tip: &str) -> Response {
+    ui.add_sized(vec2(WIDTH, 22.0), Button::new(label).selected(on)).on_hover_text(tip)
+}
+
+/// `shown` is the cut in the picture, which the view may have chosen itself.
+fn cut(ui: &mut Ui, view: &mut View, shown: Cut) {
+    let before = view.cut.unwrap_or(shown);
+    let (mut cut, on) = (before, before.axis != CutAxis::None);
+    if tool(ui, "Cut", on, "Cut the mesh open with a plane (C)").clicked() || pressed(ui, Key::C) {
+        cut = if on { Cut::NONE } else { Cut::default() };
+    }
+    if on {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for (axis, name) in CutAxis::XYZ.into_iter().zip(["x", "y", "z"]) {
+                let button = ui.add_sized(
+                    vec2((WIDTH - 4.0) / 3.0, 20.0),
+                    Button::new(name).small().selected(cut.axis == axis),
+                );
+                if button
+                    .on_hover_text(format!("Cut across {name}. Click again to keep the other side"))
+                    .clicked()
+                {
+                    cut = if cut.axis == axis {
+                        Cut { flip: !cut.flip, ..cut }
+                    } else {
+                        Cut::facing(axis, cut.at)
+                    };
+                }
+            }
+        });
+        slider(ui, "Place of the cut", &mut cut.at, 1.0);
+    }
+    if cut != before {
+        view.cut = Some(cut);
+    }
+}
+
+fn explode(ui: &mut Ui, view: &mut View) {
+    let held = egui::Id::unique("explode slider is held");
+    let on = view.explode > 0.0 || ui.data(|data| data.get_temp(held).unwrap_or(false));
+    if tool(ui, "Explode", on, "Move the parts apart, to see and paint the inner ones").clicked() {
+        view.explode = if on { 0.0 } else { FIRST_EXPLODE };
+    }
+    if on {
+        let dragged = slider(ui, "Distance between the parts", &mut view.explode, 2.0).dragged();
+        ui.data_mut(|data| data.insert_temp(held, dragged));
+    }
+}
+
+fn slider(ui: &mut Ui, name: &str, value: &mut f64, most: f64) -> Response {
+    let slider = Slider::new(value, 0.0..=most).show_value(false).clamping(egui::SliderClamping::Edits);
+    ui.add(slider).accessible_name(name).on_hover_text(name)
+}
+
+/// The view with all that the tools, the pointer and the subdomain table change put back.
+fn reset(view: &View) -> View {
+    let View { camera, chart_camera, hidden, ghosted, explode, cut, edges, .. } = View::default();
+    let mut fresh = View { camera, chart_camera, hidden, ghosted, explode, cut, edges, ..view.clone() };
+    fresh.deselect();
+    fresh
+}

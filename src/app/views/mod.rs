@@ -1,0 +1,84 @@
+//! The 3D views, one a file. Each builds a [`Picture`] on a worker, draws a few controls, and acts on clicks.
+//!
+//! To add one, write a file with a `pub const KIND: Kind`, and list it in [`ALL`]. It then has a tab, a
+//! name for `--view`, and can be saved as an image. To mark something on other views, add an [`Overlay`].
+
+mod causes;
+mod error;
+pub mod field;
+mod input;
+mod materials;
+mod picture;
+mod resonances;
+mod solution;
+
+use egui::Ui;
+
+pub use self::input::{Input, drafted, solved};
+pub use self::picture::Picture;
+use super::Cx;
+use super::query::Answer;
+use crate::control::{Error, Result};
+use crate::experiment::View;
+use crate::experiment::view::Selection;
+use crate::scene::{Body, Hit};
+
+/// One of the views.
+pub struct Kind {
+    /// Its name in a file and after `--view`.
+    pub name: &'static str,
+    /// Its tab, and that tab's tooltip.
+    pub title: &'static str,
+    pub hint: &'static str,
+    /// Whether it shows a result, and so is dimmed while that is out of date.
+    pub needs_solve: bool,
+    /// Whether it has a tab for this experiment.
+    pub offered: fn(&Cx) -> bool,
+    /// Asks for the picture, on every frame, usually through [`solved`] or [`drafted`].
+    pub picture: fn(&Cx, &View) -> Answer<Picture>,
+    /// One row of controls above the picture.
+    pub controls: fn(&mut Ui, &mut Cx, Option<&Picture>),
+    /// Acts on a click, usually as [`select`] does.
+    pub clicked: fn(&mut Cx, &Hit),
+}
+
+/// In the order of their tabs.
+pub const ALL: &[Kind] = &[materials::KIND, solution::KIND, error::KIND, resonances::KIND];
+
+/// Marks that are drawn on top of other views.
+pub struct Overlay {
+    /// The names of the views that show it.
+    pub on: &'static [&'static str],
+    pub draw: fn(&Input, &Body, &mut Picture) -> Result<()>,
+}
+
+const OVERLAYS: &[Overlay] = &[causes::OVERLAY];
+
+pub fn find(name: &str) -> Option<&'static Kind> {
+    ALL.iter().find(|kind| kind.name.eq_ignore_ascii_case(name))
+}
+
+/// The view that the settings name, or else the first.
+pub fn chosen(view: &View) -> &'static Kind {
+    find(&view.name).unwrap_or(&ALL[0])
+}
+
+/// Draws the overlays of the view that `input` is for. One that fails is left out: its panel says why.
+pub fn draw_overlays(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
+    for overlay in OVERLAYS.iter().filter(|overlay| overlay.on.contains(&chosen(input.view).name)) {
+        if let Err(Error::Cancelled) = (overlay.draw)(input, body, picture) {
+            return Err(Error::Cancelled);
+        }
+    }
+    Ok(())
+}
+
+/// Picks a marker, a curve or a block, or lets go of the one that is picked. The mesh itself is not picked.
+pub fn select(cx: &mut Cx, hit: &Hit) {
+    let view = &mut cx.draft.view;
+    match hit.pick {
+        Selection::None | Selection::Cell(_) => {}
+        pick if pick == view.selection => view.deselect(),
+        pick => view.selection = pick,
+    }
+}

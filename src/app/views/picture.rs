@@ -1,0 +1,36 @@
+//! What a view hands to the viewport: a scene or two, and what to say about the things in them.
+
+use crate::scene::{Hit, Scene};
+
+type Tip = Box<dyn Fn(&Hit) -> Option<String> + Send + Sync>;
+
+pub struct Picture {
+    pub scene: Scene,
+    /// A second scene at the right, such as the mesh beside a chart.
+    pub beside: Option<Scene>,
+    /// Whether the cells' edges are drawn, unless the user has chosen.
+    pub mesh_edges: bool,
+    /// Whether it shows a complex field, which has a phase.
+    pub is_complex: bool,
+    tips: Vec<Tip>,
+}
+
+impl Picture {
+    pub fn new(scene: Scene) -> Self {
+        Self { scene, beside: None, mesh_edges: false, is_complex: false, tips: Vec::new() }
+    }
+
+    pub fn scenes(&self) -> impl Iterator<Item = &Scene> {
+        std::iter::once(&self.scene).chain(&self.beside)
+    }
+
+    /// Adds a source of tooltips. It runs on the UI thread, so it only looks things up.
+    pub fn explain(&mut self, tip: impl Fn(&Hit) -> Option<String> + Send + Sync + 'static) {
+        self.tips.push(Box::new(tip));
+    }
+
+    /// The tooltip for a thing under the pointer.
+    pub fn tip(&self, hit: &Hit) -> Option<String> {
+        self.tips.iter().find_map(|tip| tip(hit))
+    }
+}
