@@ -6,9 +6,6 @@ use super::{Run, exclusive, is_default, require, require_positive};
 use crate::control::Result;
 use crate::hmatrix::{Admissibility, Clustering, Settings, Truncation};
 
-/// The accuracy where neither it nor a rank is given.
-const DEFAULT_ACCURACY: f64 = 1e-4;
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct HMatrix {
@@ -51,8 +48,12 @@ impl Default for HMatrix {
 }
 
 impl HMatrix {
+    /// The accuracy where neither it nor a rank is given.
+    pub const DEFAULT_ACCURACY: f64 = 1e-4;
+
     pub fn truncation(&self) -> Truncation {
-        self.rank.map_or(Truncation::Accuracy(self.accuracy.unwrap_or(DEFAULT_ACCURACY)), Truncation::Rank)
+        self.rank
+            .map_or(Truncation::Accuracy(self.accuracy.unwrap_or(Self::DEFAULT_ACCURACY)), Truncation::Rank)
     }
 
     pub fn set_truncation(&mut self, truncation: Truncation) {

@@ -3,7 +3,7 @@
 //! The constants are seconds on two cores, fitted to the cube. They are good to a factor of a few,
 //! which is enough to tell a wait of one second from one of a minute.
 
-use crate::experiment::{Experiment, MeshOrigin, Preconditioner, Run};
+use crate::experiment::{Experiment, HMatrix, MeshOrigin, Preconditioner, Run};
 use crate::mesh::Mesh;
 
 /// The cost of a sweep is taken from so many of its cases.
@@ -76,9 +76,11 @@ impl Size {
             let resonances = experiment.problem.resonances as f64;
             seconds += 2e-6 * n + resonances.min(1.0) * self.factor(n) + 2e-5 * n * resonances;
         }
-        let tree = |experiment: &Experiment| experiment.hmatrix.as_ref().map(|map| (map.eta, map.leaf));
-        if experiment.hmatrix.is_some() && known.is_none_or(|known| tree(known) != tree(experiment)) {
-            seconds += self.inverse();
+        let blocks = |map: &HMatrix| (map.inverse_settings(), map.on_demand);
+        if let Some(map) = &experiment.hmatrix
+            && known.and_then(|known| known.hmatrix.as_ref()).map(blocks) != Some(blocks(map))
+        {
+            seconds += if map.on_demand { 2.0 * self.factor(n) } else { self.inverse() };
         }
         if let Some(moments) =
             experiment.moments.as_ref().filter(|&own| known.is_none_or(|k| k.moments.as_ref() != Some(own)))

@@ -11,7 +11,6 @@ use crate::export::palette;
 
 const MOST_EIGENVALUES: usize = 10_000;
 const DEFAULT_RANK: usize = 8;
-const DEFAULT_ACCURACY: f64 = 1e-2;
 
 pub fn show(ui: &mut Ui, cx: &mut Cx, index: usize) {
     let Some(mut run) = cx.draft.runs.get(index).cloned() else { return };
@@ -192,14 +191,17 @@ fn compression(ui: &mut Ui, run: &mut Run) {
     ui.horizontal(|ui| {
         if widgets::choice(ui, &mut by_rank, &options) {
             (run.rank, run.accuracy) =
-                (by_rank.then_some(DEFAULT_RANK), (!by_rank).then_some(DEFAULT_ACCURACY));
+                (by_rank.then_some(DEFAULT_RANK), (!by_rank).then_some(HMatrix::DEFAULT_ACCURACY));
         }
         match &mut run.rank {
             Some(rank) => _ = widgets::count(ui, "rank", rank, 0..=10_000),
             None => {
-                run.accuracy =
-                    fraction(ui, "accuracy", &text::significant(run.accuracy.unwrap_or(DEFAULT_ACCURACY), 6))
-                        .or(run.accuracy)
+                run.accuracy = fraction(
+                    ui,
+                    "accuracy",
+                    &text::significant(run.accuracy.unwrap_or(HMatrix::DEFAULT_ACCURACY), 6),
+                )
+                .or(run.accuracy)
             }
         }
     });

@@ -62,7 +62,14 @@ const QUANTITIES: &[Quantity] = &[
     of_run("residual", "‖b − Ax‖₂ / ‖b‖₂", |run| {
         run.residual.map_or(Cell::Empty, Cell::Number)
     }),
-    // hmatrix
+    of_case("hmatrix.error", "‖A⁻¹ − B‖₂ / ‖A⁻¹‖₂", |case| case.hmatrix.as_ref()?.error),
+    of_case("hmatrix.residual", "‖I − AB‖₂", |case| case.hmatrix.as_ref()?.residual),
+    of_case("hmatrix.max_rank", "largest block rank", |case| Some(case.hmatrix.as_ref()?.max_rank? as f64)),
+    of_case("hmatrix.storage_share", "storage / N²", |case| case.hmatrix.as_ref()?.storage_share),
+    of_case("hmatrix.inverse_norm", "‖A⁻¹‖₂", |case| case.hmatrix.as_ref()?.inverse_norm),
+    of_case("hmatrix.sparsity_constant", "sparsity constant", |case| {
+        Some(case.hmatrix.as_ref()?.sparsity_constant as f64)
+    }),
     // dg
     // moments
     of_case("unknowns", "unknowns", |case| case.unknowns.map(|count| count as f64)),

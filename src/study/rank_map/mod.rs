@@ -1,9 +1,10 @@
-//! The stages behind `[hmatrix]`: partition → exact factor → rank map → errors, and their part of the report.
+//! The stages behind `[hmatrix]`: partition → exact factor → rank map → errors.
 //!
 //! Only the errors read the rank or the accuracy, so changing those computes no map again.
 
 mod preconditioners;
 mod queries;
+mod report;
 #[cfg(test)]
 mod tests;
 mod theorem;
@@ -11,12 +12,10 @@ mod theorem;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 pub use queries::{ErrorCurve, SingularFields};
+pub use report::RankMapReport;
 pub use theorem::THEOREM;
 
-use super::compute::Draft;
 use super::{Equations, Stage, Study, System, key};
 use crate::control::{Error, Job, Result};
 use crate::experiment::{Experiment, HMatrix, Probe};
@@ -25,9 +24,6 @@ use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::{Csr, Operator, Scalar, c64, dense};
 use crate::material::Character;
 use crate::mesh::Point;
-
-/// The probe reports at most so many singular values.
-const PROBE_VALUES: usize = 64;
 
 /// Evaluates `$body` with `$value` bound to what is inside a `Real` or a `Complex`.
 macro_rules! either {
@@ -40,32 +36,6 @@ macro_rules! either {
 }
 use either;
 
-/// The figures of the rank map. B is A⁻¹ with its far blocks truncated.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct RankMapReport {
-    pub depth: usize,
-    pub sparsity_constant: usize,
-    pub far_blocks: usize,
-    pub near_blocks: usize,
-    pub far_share: f64,
-    /// The far blocks that have been computed so far.
-    #[serde(skip)]
-    pub progress: usize,
-    pub max_rank: Option<usize>,
-    /// Of N².
-    pub storage_share: Option<f64>,
-    /// ‖A⁻¹‖₂
-    pub inverse_norm: Option<f64>,
-    /// ‖A⁻¹ − B‖₂/‖A⁻¹‖₂
-    pub error: Option<f64>,
-    /// ‖I − AB‖₂
-    pub residual: Option<f64>,
-    pub probe_singular_values: Option<Vec<f64>>,
-    /// The hypotheses of Theorem 2.8 that the experiment does not meet.
-    pub outside_theorem: Vec<String>,
-}
-
 /// The exact A⁻¹.
 enum Inverse {
     Real(Factor<f64>),
@@ -73,7 +43,6 @@ enum Inverse {
 }
 
 struct InverseNorm(f64);
-struct ProbeValues(Vec<f64>);
 
 impl Stage for Geometry {
     fn memory_bytes(&self) -> usize {
@@ -108,12 +77,6 @@ impl Stage for Errors {
 impl Stage for InverseNorm {
     fn memory_bytes(&self) -> usize {
         size_of::<Self>()
-    }
-}
-
-impl Stage for ProbeValues {
-    fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.0)
     }
 }
 
@@ -203,105 +166,4 @@ impl Study {
     ) -> Result<Errors> {
         either!(Equations, &self.system(experiment, job)?.equations, linear => map.errors(&linear.a, truncation, job))
     }
-
-    fn probe(&self, experiment: &Experiment, probe: &Probe, job: &Job) -> Result<Arc<ProbeValues>> {
-        self.stage((matrix_key(experiment), probe), job, || {
-            let geometry = self.geometry(experiment, job)?;
-            let (rows, columns) = (inside(&geometry, &probe.rows, "rows")?, inside(&geometry, &probe.columns, "columns")?);
-            let (long, short) = if rows.len() >= columns.len() { (rows, columns) } else { (columns, rows) };
-            job.step("probing the inverse", 0.0)?;
-            let mut values = either!(Inverse, &*self.inverse(experiment, job)?, factor => {
-                dense::singular_values(dense::columns(&strips::entries(factor, &long, &short, job)?, long.len()))?
-            });
-            values.truncate(PROBE_VALUES);
-            Ok(ProbeValues(values))
-        })
-    }
-
-    pub(super) fn report_rank_map(
-        &self,
-        experiment: &Experiment,
-        draft: &mut Draft,
-        job: &Job,
-    ) -> Result<()> {
-        let Some(settings) = &experiment.hmatrix else { return Ok(()) };
-        match self.measure(experiment, settings, draft, job) {
-            // A singular matrix has no inverse to map, and yet its runs stand.
-            Err(Error::Numerical(cause)) => {
-                draft.report.warn([format!("hmatrix: there is no rank map, because {cause}")])
-            }
-            outcome => outcome.map_err(|error| error.at("hmatrix"))?,
-        }
-        draft.publish();
-        Ok(())
-    }
-
-    fn measure(
-        &self,
-        experiment: &Experiment,
-        settings: &HMatrix,
-        draft: &mut Draft,
-        job: &Job,
-    ) -> Result<()> {
-        let partition = self.partition(experiment, job)?;
-        let mut report = RankMapReport {
-            depth: partition.tree.root().depth(),
-            sparsity_constant: partition.sparsity_constant,
-            far_blocks: partition.count(true),
-            near_blocks: partition.count(false),
-            far_share: partition.far_share(),
-            outside_theorem: theorem::unmet_hypotheses(&*self.system(experiment, job)?, settings),
-            ..RankMapReport::default()
-        };
-        let mut publish = |report: &RankMapReport| {
-            draft.report.hmatrix = Some(report.clone());
-            draft.publish();
-        };
-        // Asked for first, so that a map that will not fit is refused before any work on it.
-        let map = (!settings.on_demand).then(|| self.rank_map(experiment, job)).transpose()?;
-        publish(&report);
-        if let Some(probe) = &settings.probe {
-            report.probe_singular_values = Some(self.probe(experiment, probe, job)?.0.clone());
-        }
-        let norm = self.inverse_norm(experiment, job)?;
-        report.inverse_norm = Some(norm);
-        if let Some(map) = map {
-            let (truncation, count) = (settings.truncation(), partition.blocks.len());
-            self.full_rank_map(experiment, job, &mut |spectra| {
-                publish(&RankMapReport { progress: count - spectra.missing().count(), ..report.clone() });
-            })?;
-            report.max_rank = Some(map.spectra.max_rank(truncation));
-            report.storage_share = Some(map.spectra.storage_share(truncation));
-            publish(&report);
-            job.step("measuring the error", 0.0)?;
-            let key = (map_key(experiment, map.spectra.depth), truncation);
-            let errors = self.stage(key, job, || self.errors(experiment, &map, truncation, job))?;
-            (report.error, report.residual) =
-                ((norm > 0.0).then(|| errors.absolute / norm), Some(errors.residual));
-        }
-        publish(&report);
-        if report.far_blocks == 0 {
-            draft.report.warn(["hmatrix: no two clusters are far apart, so nothing is compressed; refine the mesh, raise eta or lower leaf"]);
-        }
-        Ok(())
-    }
-}
-
-/// The unknowns in one of the probe's boxes.
-fn inside(geometry: &Geometry, corners: &[Vec<f64>; 2], name: &str) -> Result<Vec<u32>> {
-    if corners.iter().any(|corner| corner.len() < geometry.dimension) {
-        return Err(Error::input(format!(
-            "probe.{name} needs {} coordinates for each corner",
-            geometry.dimension
-        )));
-    }
-    let point =
-        |corner: &Vec<f64>| Bounds::point(Point::from_fn(|axis, _| corner.get(axis).copied().unwrap_or(0.0)));
-    let unknowns = geometry.inside(&Bounds::around(corners.iter().map(point)));
-    if unknowns.is_empty() {
-        return Err(Error::input(format!(
-            "probe.{name} holds no unknown: no free edge has its midpoint in that box"
-        )));
-    }
-    Ok(unknowns)
 }

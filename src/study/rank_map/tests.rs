@@ -1,4 +1,5 @@
 use super::*;
+use crate::mesh::Point;
 use crate::study::tests::{assert_close, compute, experiment, try_compute};
 
 const SQUARE: &str = "[mesh]\nshape = 'square'\ncells = 16\n[problem]\nbeta = -25\n[hmatrix]\n";
