@@ -89,7 +89,8 @@ impl App {
         held.report = news.report.or(held.report.take());
         held.deferred = news.deferred.or(held.deferred);
         let is_due = |report: &mut Report| {
-            let has_curve = report.runs.first().is_some_and(|run| run.iterations > 0 || run.stop.is_some());
+            let has_curve = report.runs.first().is_some_and(|run| run.iterations > 0 || run.stop.is_some())
+                || report.hmatrix.is_some();
             state.outcome.is_none()
                 || end == Some(Ok(()))
                 || has_curve && (end.is_some() || since.elapsed() >= GRACE)

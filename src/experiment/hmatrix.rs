@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Run, exclusive, is_default, require, require_positive};
+use super::{Preconditioner, Run, exclusive, is_default, require, require_positive};
 use crate::control::Result;
 use crate::hmatrix::{Admissibility, Clustering, Settings, Truncation};
 
@@ -82,8 +82,20 @@ impl HMatrix {
 }
 
 impl Run {
+    pub fn truncation(&self) -> Truncation {
+        self.hmatrix().truncation()
+    }
+
+    pub fn block_settings(&self) -> Settings {
+        if self.preconditioner == Preconditioner::HLu {
+            self.hmatrix().factor_settings()
+        } else {
+            self.hmatrix().inverse_settings()
+        }
+    }
+
     /// The keys of `h-lu` or `h-inverse`, with the rank map's defaults for those that are absent.
-    pub fn hmatrix(&self) -> HMatrix {
+    fn hmatrix(&self) -> HMatrix {
         let Self { rank, accuracy, admissibility, .. } = *self;
         let default = HMatrix::default();
         let (eta, leaf) = (self.eta.unwrap_or(default.eta), self.leaf.unwrap_or(default.leaf));

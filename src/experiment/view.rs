@@ -53,6 +53,8 @@ pub struct View {
     #[serde(skip_serializing_if = "is_default")]
     pub field: FieldStyle,
     #[serde(skip_serializing_if = "is_default")]
+    pub ranks: RankStyle,
+    #[serde(skip_serializing_if = "is_default")]
     pub figure: super::FigureStyle,
     /// The keys that this version does not know.
     #[serde(flatten)]
@@ -214,6 +216,30 @@ impl Default for FieldStyle {
     fn default() -> Self {
         Self { curl: false, arrows: true, part: ComplexPart::Modulus, phase: 0.0, animate: false }
     }
+}
+
+/// How the rank map is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RankStyle {
+    pub of: RanksOf,
+    /// Seen from above, without heights.
+    pub flat: bool,
+    /// The singular vector of the picked block that is shown, from 1. At 0 its clusters are solid.
+    pub vector: usize,
+    /// The cluster round a picked point lies so many levels above the leaf.
+    pub levels: usize,
+    /// The point that was picked last. Its strip stays on show while a block of it is picked.
+    pub point: Option<[f64; 3]>,
+}
+
+/// The matrix whose blocks the rank map shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RanksOf {
+    #[default]
+    Inverse,
+    Factor,
 }
 
 /// What is shown of a complex field.

@@ -7,6 +7,7 @@ mod frequency;
 mod mesh;
 mod parameters;
 mod problem;
+mod rank_map;
 mod result;
 mod run;
 mod solvers;
@@ -31,7 +32,7 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
     subdomains::show(ui, cx);
     solvers::show(ui, cx);
 
-    // hmatrix
+    rank_map::settings(ui, cx);
 
     // moments
 
@@ -45,7 +46,7 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
 
     verdict::show(ui, cx);
 
-    // hmatrix
+    rank_map::results(ui, cx);
 
     // dg
 

@@ -144,6 +144,9 @@ fn own_key(ui: &mut Ui, run: &mut Run, key: &str) {
             optional(ui, "Inner solve", "What solves in the conforming space", &mut run.inner, &INNERS)
         }
         "accuracy" => compression(ui, run),
+        "admissibility" => {
+            super::rank_map::admissibility(ui, run.block_settings().admissibility, &mut run.admissibility)
+        }
         "eta" => {
             let mut eta = run.eta.unwrap_or(HMatrix::default().eta);
             if widgets::row(ui, "η", "", |ui| widgets::positive(ui, "η", &mut eta)) {

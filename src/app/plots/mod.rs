@@ -4,6 +4,7 @@ mod compare;
 mod convergence;
 mod draw;
 mod export;
+mod ranks;
 mod results;
 mod spectrum;
 mod sweep;
@@ -35,7 +36,9 @@ pub const ALL: &[Plot] = &[
     spectrum::PLOT,
     compare::PLOT,
     sweep::PLOT,
-    // hmatrix
+    ranks::SINGULAR_VALUES,
+    ranks::ERROR,
+    ranks::STORAGE,
     // dg
     // moments
 ];

@@ -35,9 +35,9 @@ struct Sampled {
 }
 
 /// Equal only to itself.
-struct Same(Arc<Sampled>);
+pub struct Same<T>(pub Arc<T>);
 
-impl PartialEq for Same {
+impl<T> PartialEq for Same<T> {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }

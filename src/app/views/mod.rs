@@ -9,6 +9,7 @@ pub mod field;
 mod input;
 mod materials;
 mod picture;
+pub mod rank_map;
 mod resonances;
 mod solution;
 
@@ -43,7 +44,7 @@ pub struct Kind {
 }
 
 /// In the order of their tabs.
-pub const ALL: &[Kind] = &[materials::KIND, solution::KIND, error::KIND, resonances::KIND];
+pub const ALL: &[Kind] = &[materials::KIND, solution::KIND, error::KIND, resonances::KIND, rank_map::KIND];
 
 /// Marks that are drawn on top of other views.
 pub struct Overlay {

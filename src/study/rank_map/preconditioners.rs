@@ -16,11 +16,11 @@ impl Setup<'_> {
         a: &Csr<T>,
         definiteness: Definiteness,
     ) -> Result<Arc<dyn Operator<T>>> {
-        let (settings, job) = (self.run.hmatrix(), self.job);
+        let (settings, job) = (self.run.block_settings(), self.job);
         let (geometry, truncation) =
-            (Geometry::new(&*self.study.space(self.experiment, job)?), settings.truncation());
+            (Geometry::new(&*self.study.space(self.experiment, job)?), self.run.truncation());
         if self.run.preconditioner == Preconditioner::HInverse {
-            let partition = settings.inverse_settings().partition(a, &geometry, job)?;
+            let partition = settings.partition(a, &geometry, job)?;
             HInverse::<T>::ensure_fits(&partition, truncation)?;
             return Ok(Arc::new(HInverse::new(
                 &Factor::new(a, definiteness, job)?,
@@ -29,7 +29,7 @@ impl Setup<'_> {
                 job,
             )?));
         }
-        let factor = HFactor::new(a, definiteness, &geometry, &settings.factor_settings(), truncation, job)?;
+        let factor = HFactor::new(a, definiteness, &geometry, &settings, truncation, job)?;
         if factor.spoilt_pivots > 0 {
             let pivots = text::counted(factor.spoilt_pivots, "pivot was", "pivots were");
             self.warnings

@@ -1,0 +1,148 @@
+//! The rank map's settings, and its figures beside Theorem 2.8.
+
+use egui::Ui;
+
+use crate::app::views::rank_map::{self, chart};
+use crate::app::{Cx, widgets};
+use crate::control::text;
+use crate::experiment::HMatrix;
+use crate::experiment::view::{RanksOf, Selection};
+use crate::hmatrix::{Admissibility, Clustering};
+use crate::study::RankMapReport;
+use crate::study::rank_map::THEOREM;
+
+pub fn settings(ui: &mut Ui, cx: &mut Cx) {
+    if !rank_map::is_wanted(cx) {
+        return;
+    }
+    let before = chart::settings(cx);
+    let summary = format!("η = {}, leaf {}", text::number(before.eta), before.leaf);
+    widgets::section(ui, "Rank map", &summary, true, |ui| {
+        let of = cx.draft.view.ranks.of;
+        chart::edit(cx, |settings| partition(ui, settings, of));
+        let mut is_kept = cx.draft.hmatrix.is_some();
+        let tip =
+            "Makes the map part of the experiment: it is then saved, swept, and computed after every edit";
+        if ui.checkbox(&mut is_kept, "Compute with every run").on_hover_text(tip).changed() {
+            cx.draft.hmatrix = is_kept.then(|| before.clone());
+        }
+    });
+    // A block's number means nothing in another partition.
+    if chart::settings(cx).inverse_settings() != before.inverse_settings()
+        && matches!(cx.draft.view.selection, Selection::Block(_))
+    {
+        cx.draft.view.selection = Selection::None;
+    }
+}
+
+fn partition(ui: &mut Ui, settings: &mut HMatrix, of: RanksOf) {
+    widgets::row(ui, "η", "", |ui| {
+        widgets::positive(ui, "η", &mut settings.eta);
+        widgets::log_slider(ui, "η slider", &mut settings.eta, 0.5..=16.0, 90.0);
+    });
+    widgets::row(ui, "Leaf size", "A cluster with at most so many unknowns is not divided", |ui| {
+        widgets::stepper(ui, "Leaf size", &mut settings.leaf, 4..=4096, 8)
+    });
+    let in_use = if of == RanksOf::Factor { settings.factor_settings() } else { settings.inverse_settings() };
+    admissibility(ui, in_use.admissibility, &mut settings.admissibility);
+    if of == RanksOf::Inverse {
+        let trees = [
+            (Clustering::Bisection, "Bisection", "Halves the longest side of each cluster's box"),
+            (
+                Clustering::NestedDissection,
+                "Nested dissection",
+                "Two parts that do not touch, then their separator",
+            ),
+        ];
+        widgets::row(ui, "Clusters", "How the unknowns are divided", |ui| {
+            widgets::dropdown(ui, "Clustering", &mut settings.clustering, &trees)
+        });
+        let tip = "For a large mesh: only the strip of the cluster that you click in the mesh is computed";
+        ui.checkbox(&mut settings.on_demand, "Only strips, on demand").on_hover_text(tip);
+    }
+}
+
+/// A choice of the boxes, which starts from those that are `in_use`.
+pub fn admissibility(ui: &mut Ui, mut in_use: Admissibility, setting: &mut Option<Admissibility>) {
+    let boxes = [
+        (Admissibility::Cubes, "Cubes, as in the paper", "Cubes round the supports of the basis functions"),
+        (Admissibility::Supports, "Tight boxes", "The tight boxes round the supports"),
+        (
+            Admissibility::Midpoints,
+            "Edge midpoints",
+            "The tight boxes round the midpoints. Supports may overlap, which the theorem excludes",
+        ),
+    ];
+    let tip = "The boxes whose diameters and distance decide whether two clusters are far apart";
+    if widgets::row(ui, "Boxes", tip, |ui| widgets::dropdown(ui, "Admissibility", &mut in_use, &boxes)) {
+        *setting = Some(in_use);
+    }
+}
+
+pub fn results(ui: &mut Ui, cx: &mut Cx) {
+    if !rank_map::is_wanted(cx) {
+        return;
+    }
+    let answer = chart::figures(cx);
+    widgets::section(ui, "Truncated inverse", "", true, |ui| {
+        widgets::pending(ui, &answer);
+        if let Some(report) = answer.value.as_ref().filter(|_| answer.error.is_none()) {
+            widgets::stale(ui, !answer.fresh, |ui| {
+                figures(ui, report);
+                hypotheses(ui, cx, report);
+            });
+        }
+    });
+    widgets::section(ui, "Theorem 2.8", "Faustmann, Melenk, Parvizi", false, |ui| {
+        ui.label(THEOREM);
+    });
+}
+
+fn figures(ui: &mut Ui, report: &RankMapReport) {
+    let estimate = |value: Option<f64>| value.map(|value| format!("≈ {}", text::significant(value, 2)));
+    let percent = |share: f64| format!("{}%", text::significant(100.0 * share, 2));
+    let rows = [
+        (
+            "‖A⁻¹ − B‖₂/‖A⁻¹‖₂",
+            "The relative error of B, which is A⁻¹ with each far block truncated",
+            estimate(report.error),
+        ),
+        (
+            "‖I − AB‖₂",
+            "B preconditions well if this is below 1. With a small β it is large while the relative error looks fine",
+            estimate(report.residual),
+        ),
+        ("‖A⁻¹‖₂", "It grows like 1/β, and near a resonance", estimate(report.inverse_norm)),
+        ("Largest rank", "Over all far blocks", report.max_rank.map(text::count)),
+        ("Storage", "The numbers that B stores, as a share of N²", report.storage_share.map(percent)),
+        ("Far field", "The share of the matrix that far blocks cover", Some(percent(report.far_share))),
+        (
+            "Far, near blocks",
+            "Near blocks are stored in full",
+            Some(format!("{}, {}", text::count(report.far_blocks), text::count(report.near_blocks))),
+        ),
+        ("Depth", "The levels of the cluster tree below its root", Some(text::count(report.depth))),
+        (
+            "Sparsity constant",
+            "Cₛₚ: the most blocks that any one cluster takes part in",
+            Some(text::count(report.sparsity_constant)),
+        ),
+    ];
+    for (label, tip, value) in rows {
+        widgets::figure_row(ui, label, tip, value.unwrap_or_else(|| "–".to_owned()));
+    }
+    if let Some(values) = &report.probe_singular_values {
+        let first: Vec<String> = values.iter().take(12).copied().map(text::number).collect();
+        widgets::caption(ui, format!("The probe's first singular values: {}.", first.join(", ")));
+    }
+}
+
+fn hypotheses(ui: &mut Ui, cx: &Cx, report: &RankMapReport) {
+    if report.outside_theorem.is_empty() {
+        widgets::caption(ui, "The hypotheses of Theorem 2.8 hold, as far as they can be checked.");
+    } else {
+        widgets::callout(ui, cx.tokens.warning, |ui| {
+            ui.label(format!("Outside Theorem 2.8: {}.", report.outside_theorem.join("; ")))
+        });
+    }
+}

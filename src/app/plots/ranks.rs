@@ -1,0 +1,211 @@
+//! The rank map's plots: the error against the rank, one block's singular values, and the storage against N.
+
+use super::{Plot, Sheet};
+use crate::app::query::Answer;
+use crate::app::views::rank_map::{self, chart};
+use crate::app::{Cx, widgets};
+use crate::control::text;
+use crate::experiment::view::RanksOf;
+use crate::export::{Axis, Dash, Figure, Marker, Rule, Series, fit_line, palette};
+use crate::hmatrix::Truncation;
+use crate::study::rank_map::ErrorCurve;
+
+pub const ERROR: Plot = Plot {
+    name: "error-rank",
+    title: "Error and rank",
+    hint: "How the truncated inverse B improves with the block rank. Click a point to take its rank.",
+    offered: rank_map::is_wanted,
+    show: show_error,
+};
+
+pub const SINGULAR_VALUES: Plot = Plot {
+    name: "singular-values",
+    title: "Singular values",
+    hint: "Of the block that is picked in the rank map. Click one to see its vectors.",
+    offered: rank_map::is_wanted,
+    show: show_singular_values,
+};
+
+pub const STORAGE: Plot = Plot {
+    name: "storage",
+    title: "Storage",
+    hint: "The numbers that the truncated inverse stores, on this mesh and on other sizes of it",
+    offered: rank_map::is_wanted,
+    show: show_storage,
+};
+
+/// The value to draw, or else the reason why there is none is shown.
+fn value<'a, T>(sheet: &mut Sheet, answer: &'a Answer<T>) -> Option<&'a T> {
+    sheet.stale = !answer.fresh;
+    let value = answer.value.as_deref().filter(|_| answer.error.is_none());
+    if value.is_none() {
+        sheet.message("", |ui| widgets::pending(ui, answer));
+    }
+    value
+}
+
+/// Whether the whole map has been computed. If not, it says why, and offers to.
+fn has_whole_map(sheet: &mut Sheet, cx: &mut Cx) -> bool {
+    if chart::settings(cx).on_demand {
+        sheet.message("This needs the whole map, and only strips of it are computed.", |ui| {
+            chart::edit(cx, |settings| settings.on_demand = !ui.button("Compute the whole map").clicked());
+        });
+        return false;
+    }
+    let figures = chart::figures(cx);
+    let is_whole =
+        figures.value.as_ref().is_some_and(|figures| figures.max_rank.is_some()) && figures.error.is_none();
+    if !is_whole {
+        sheet.message("This waits for the rank map.", |ui| widgets::pending(ui, &figures));
+    }
+    is_whole
+}
+
+fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
+    if !has_whole_map(sheet, cx) {
+        return;
+    }
+    let answer = chart::ask(cx, ERROR.name, chart::figures(cx).fresh, |study, experiment, job| {
+        study.error_curve(experiment, job)
+    });
+    let Some(curve) = value(sheet, &answer) else { return };
+    if curve.points.is_empty() {
+        return sheet.message(
+            "No block loses anything at rank 1. Refine the mesh, raise η or lower the leaf size.",
+            |_| {},
+        );
+    }
+    let mut figure = error_figure(curve);
+    if let Truncation::Rank(rank) = chart::settings(cx).truncation() {
+        figure.rules.push(Rule::vertical(rank as f64, "chosen"));
+    }
+    if let Some(&(rank, ..)) = sheet
+        .figure(figure)
+        .clicked
+        .filter(|pick| pick.series < 2)
+        .and_then(|pick| curve.points.get(pick.point))
+    {
+        chart::edit(cx, |settings| settings.set_truncation(Truncation::Rank(rank)));
+    }
+    widgets::caption(
+        &mut sheet.side,
+        "The fit is ours, and no theorem. B preconditions well once ‖I − AB‖₂ is below 1.",
+    );
+}
+
+fn error_figure(curve: &ErrorCurve) -> Figure {
+    let mut figure = Figure::new(
+        "Error of the truncated inverse B",
+        Axis::count("block rank r").starting_at(0.0),
+        Axis::log("spectral norm"),
+    );
+    let errors: Vec<[f64; 2]> = curve.points.iter().map(|&(rank, error, _)| [rank as f64, error]).collect();
+    let residuals = curve.points.iter().map(|&(rank, _, residual)| [rank as f64, residual]).collect();
+    let fit = fit_line(&errors.iter().map(|[rank, error]| [rank.sqrt(), error.ln()]).collect::<Vec<_>>());
+    let last = curve.points.last().map_or(0, |point| point.0);
+    figure.series.push(Series::line("‖A⁻¹ − B‖₂ / ‖A⁻¹‖₂", palette::BLUE, errors).marked(Marker::Circle));
+    figure.series.push(Series::line("‖I − AB‖₂", palette::VERMILION, residuals).marked(Marker::Square));
+    if let Some((slope, intercept)) = fit {
+        let points =
+            (1..=last).map(|rank| [rank as f64, (intercept + slope * (rank as f64).sqrt()).exp()]).collect();
+        let label = format!(
+            "our fit: {} exp(−{} √r)",
+            text::significant(intercept.exp(), 2),
+            text::significant(-slope, 2)
+        );
+        figure.series.push(Series::line(label, palette::GREY, points).dashed(Dash::Dashed));
+    }
+    figure.rules.push(Rule::horizontal(1.0, ""));
+    figure
+}
+
+fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
+    let answer = chart::Chart::ask(cx);
+    let Some(chart) = value(sheet, &answer) else { return };
+    let Some(placed) = chart.shown(cx.draft.view.selection) else {
+        return sheet.message("No block is far. Refine the mesh, raise η or lower the leaf size.", |_| {});
+    };
+    let Some(values) = chart.spectra.values(placed.block) else {
+        if !chart.is_far(placed) {
+            return sheet.message("This block is near, and is stored in full. Pick a coloured one.", |_| {});
+        }
+        return sheet
+            .message("This block waits for the rank map.", |ui| widgets::pending(ui, &chart::figures(cx)));
+    };
+    let (truncation, [rows, columns]) =
+        (chart::settings(cx).truncation(), chart.clusters(placed).map(|cluster| text::count(cluster.size())));
+    let mut figure =
+        singular_figure(values, truncation, format!("Singular values of a {rows} × {columns} block"));
+    let style = &mut cx.draft.view.ranks;
+    let has_vectors = style.of == RanksOf::Inverse;
+    figure.highlight = values
+        .get(style.vector.wrapping_sub(1))
+        .filter(|_| has_vectors)
+        .map(|&value| [style.vector as f64, value]);
+    if let Some(pick) = sheet.figure(figure).scrubbed.filter(|_| has_vectors) {
+        style.vector = 1 + pick.point + pick.series * truncation.rank(values);
+        cx.draft.view.selection = placed.selection();
+        cx.draft.view.show(rank_map::KIND.name);
+    }
+    widgets::caption(&mut sheet.side, chart.describe(placed, truncation));
+}
+
+fn singular_figure(values: &[f64], truncation: Truncation, title: String) -> Figure {
+    let mut figure = Figure::new(title, Axis::count("number").starting_at(0.0), Axis::log("singular value"));
+    let mut kept: Vec<[f64; 2]> =
+        (1..).zip(values).map(|(number, &value)| [f64::from(number), value]).collect();
+    let dropped = kept.split_off(truncation.rank(values));
+    figure.series.push(Series::markers(
+        format!("kept {}", chart::in_words(truncation)),
+        palette::BLUE,
+        Marker::Circle,
+        kept,
+    ));
+    figure.series.push(Series::markers("dropped", palette::GREY, Marker::Ring, dropped));
+    if let (Truncation::Accuracy(accuracy), Some(largest)) = (truncation, values.first()) {
+        figure.rules.push(Rule::horizontal(accuracy * largest, "accuracy"));
+    }
+    figure
+}
+
+fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
+    if !chart::settings(cx).on_demand && !has_whole_map(sheet, cx) {
+        return;
+    }
+    let answer = chart::ask(cx, STORAGE.name, chart::figures(cx).fresh, |study, experiment, job| {
+        study.storage_curve(experiment, job)
+    });
+    let Some(points) = value(sheet, &answer) else { return };
+    let Some(&[first, stored]) = points.iter().find(|point| point[0] > 1.0) else {
+        return sheet.message("This mesh has no size that is small enough for a whole map.", |_| {});
+    };
+    let sizes = [first / 1.5]
+        .into_iter()
+        .chain(points.iter().map(|point| point[0]))
+        .chain(points.last().map(|point| 1.5 * point[0]));
+    let reference = |law: &dyn Fn(f64) -> f64| sizes.clone().map(|n| [n, law(n)]).collect();
+    let mut figure = Figure::new(
+        "Storage of the truncated inverse B",
+        Axis::log("unknowns N"),
+        Axis::log("stored numbers"),
+    );
+    let label = format!("B {}", chart::in_words(chart::settings(cx).truncation()));
+    figure.series.push(Series::line(label, palette::BLUE, points.clone()).marked(Marker::Circle));
+    figure.series.push(
+        Series::line("N², the dense inverse", palette::VERMILION, reference(&|n| n * n)).dashed(Dash::Dashed),
+    );
+    let scale = stored / (first * first.ln());
+    figure.series.push(
+        Series::line(
+            "c N log N, through the first point",
+            palette::GREEN,
+            reference(&|n| scale * n * n.ln()),
+        )
+        .dashed(Dash::Dotted),
+    );
+    sheet.figure(figure);
+    widgets::caption(
+        &mut sheet.side,
+        "The slope bends from N² towards N log N as far blocks take over. In 3D that needs some 10,000 unknowns.",
+    );
+}

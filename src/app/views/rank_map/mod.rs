@@ -1,0 +1,165 @@
+//! The rank map: the blocks of A⁻¹ or of its factor as bars, and beside them what is picked, in the mesh.
+//!
+//! The picture is drawn from stored singular values, so the rank and the accuracy show at once.
+
+mod bars;
+pub mod chart;
+mod clusters;
+
+use std::sync::Arc;
+
+use egui::{Slider, Ui};
+
+use self::chart::{Chart, Subject};
+use super::field::Same;
+use super::{Input, Kind, Picture};
+use crate::app::query::Answer;
+use crate::app::{Cx, plots, widgets};
+use crate::control::{Result, text};
+use crate::experiment::view::{RanksOf, Selection};
+use crate::experiment::{HMatrix, View};
+use crate::hmatrix::Truncation;
+use crate::scene::Hit;
+
+pub const KIND: Kind = Kind {
+    name: "rank-map",
+    title: "Rank map",
+    hint: "The ranks of the blocks of A⁻¹. Clusters that are far apart interact through few modes",
+    needs_solve: false,
+    offered: |_| true,
+    picture,
+    controls,
+    clicked,
+};
+
+const SLIDER_WIDTH: f32 = 110.0;
+const FIRST_RANK: usize = 8;
+
+/// Whether the map's panels and plots are shown.
+pub fn is_wanted(cx: &Cx) -> bool {
+    cx.draft.hmatrix.is_some() || cx.draft.view.name == KIND.name
+}
+
+fn picture(cx: &Cx, view: &View) -> Answer<Picture> {
+    let Answer { value, fresh, mut error, progress } = Chart::ask(cx);
+    let Some(chart) = value else { return Answer { value: None, fresh, error, progress } };
+    // The map fills in while this is asked, and each step of that is drawn.
+    let filled = (view.ranks.of == RanksOf::Inverse).then(|| {
+        let figures = chart::figures(cx);
+        error = error.take().or(figures.error);
+        (figures.value.map(|figures| (figures.missing_blocks, figures.max_rank)), figures.progress)
+    });
+    let (view, study, truncation) = (view.clone(), Arc::clone(cx.study), chart::settings(cx).truncation());
+    let key = (Same(Arc::clone(&chart)), view.clone(), truncation, filled);
+    let drawn = cx.compute(KIND.name, key, move |job| {
+        build(&Input::new(&study, &chart.experiment, &view, job)?, &chart, truncation)
+    });
+    Answer {
+        fresh: fresh && drawn.fresh,
+        error: error.or(drawn.error),
+        progress: progress.or(drawn.progress),
+        ..drawn
+    }
+}
+
+fn build(input: &Input, chart: &Arc<Chart>, truncation: Truncation) -> Result<Picture> {
+    let view = input.view;
+    let mut picture = Picture::new(bars::scene(chart, view, truncation));
+    let vector = if matches!(chart.subject, Subject::Factor(_)) { 0 } else { view.ranks.vector };
+    picture.beside = Some(match (&chart.strip, chart.shown(view.selection)) {
+        (Some((point, strip)), _) if chart.selected(view.selection).is_none() => {
+            clusters::of_strip(input, *point, strip, truncation)?
+        }
+        (_, Some(placed)) => clusters::of_block(input, chart, placed, vector)?,
+        (_, None) => clusters::bare(input),
+    });
+    let (chart, mesh, materials) = (Arc::clone(chart), input.mesh.clone(), input.materials.clone());
+    picture.explain(move |hit| match hit.pick {
+        Selection::Cell(cell) => {
+            let rank = hit.value.map(|rank| format!("Rank {} in ", text::number(rank))).unwrap_or_default();
+            Some(rank + &super::materials::describe(&mesh, materials.as_deref(), cell as usize))
+        }
+        pick => Some(chart.describe(chart.selected(pick)?, truncation)),
+    });
+    Ok(picture)
+}
+
+fn clicked(cx: &mut Cx, hit: &Hit) {
+    let view = &mut cx.draft.view;
+    match hit.pick {
+        Selection::Block(_) => {
+            plots::switch(view, "singular-values");
+            super::select(cx, hit);
+        }
+        Selection::Cell(cell) => {
+            let exploded = cx
+                .state
+                .model
+                .as_ref()
+                .filter(|model| view.explode > 0.0 && (cell as usize) < model.mesh.cell_count());
+            let point = exploded.map_or(hit.position, |model| model.mesh.centroid(cell as usize));
+            (view.selection, view.ranks.of, view.ranks.vector) =
+                (Selection::Point(point.into()), RanksOf::Inverse, 0);
+        }
+        _ => view.selection = Selection::None,
+    }
+}
+
+fn controls(ui: &mut Ui, cx: &mut Cx, _: Option<&Picture>) {
+    let view = &mut cx.draft.view;
+    let subjects = [
+        (RanksOf::Inverse, "Inverse", "The blocks of A⁻¹, which the theorem is about"),
+        (RanksOf::Factor, "Factor", "The blocks of L in A = LDLᵀ on a nested dissection, which h-lu stores"),
+    ];
+    if widgets::choice(ui, &mut view.ranks.of, &subjects) {
+        view.selection = Selection::None;
+    }
+    ui.separator();
+    if ui.checkbox(&mut view.ranks.flat, "Flat").on_hover_text("Look straight down on the matrix").changed() {
+        view.chart_camera = None;
+    }
+    ui.separator();
+    chart::edit(cx, |settings| truncation_controls(ui, settings));
+    let view = &mut cx.draft.view;
+    if let Selection::Point(point) = view.selection {
+        view.ranks.point = Some(point);
+        ui.separator();
+        ui.label("Levels up")
+            .on_hover_text("Takes a larger cluster round the point: so many levels above its leaf");
+        widgets::stepper(ui, "Levels up", &mut view.ranks.levels, 0..=8, 1);
+    } else if view.ranks.of == RanksOf::Inverse {
+        ui.separator();
+        ui.label("Vector").on_hover_text(
+            "Steps through the block's singular vectors as fields. At 0 the clusters are solid",
+        );
+        widgets::stepper(ui, "Singular vector", &mut view.ranks.vector, 0..=64, 1);
+    }
+}
+
+/// The choice between an accuracy and a rank, and a slider for it.
+fn truncation_controls(ui: &mut Ui, settings: &mut HMatrix) {
+    let before = settings.truncation();
+    let (mut truncation, mut by_rank) = (before, settings.rank.is_some());
+    let ways = [
+        (false, "Accuracy", "Each far block keeps its singular values above this share of its largest"),
+        (true, "Rank", "Each far block keeps so many singular values"),
+    ];
+    if widgets::choice(ui, &mut by_rank, &ways) {
+        truncation = if by_rank { Truncation::Rank(FIRST_RANK) } else { HMatrix::default().truncation() };
+    }
+    match &mut truncation {
+        Truncation::Accuracy(accuracy) => {
+            widgets::log_slider(ui, "Block accuracy", accuracy, 1e-8..=0.5, SLIDER_WIDTH);
+            widgets::number(ui, "Accuracy of a block", accuracy, 1e-14..=0.99);
+        }
+        Truncation::Rank(rank) => {
+            ui.spacing_mut().slider_width = SLIDER_WIDTH;
+            ui.name_inputs("Block rank", |ui| {
+                ui.add(Slider::new(rank, 1..=32).clamping(egui::SliderClamping::Never))
+            });
+        }
+    }
+    if truncation != before {
+        settings.set_truncation(truncation);
+    }
+}
