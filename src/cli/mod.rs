@@ -54,7 +54,10 @@ fn run(arguments: &RunArguments) -> Result<ExitCode> {
     }
     let study = Study::fresh();
     progress::run(input.threads, |job| {
-        let report = study.report(&experiment, job, &mut |_| {}).map_err(|error| input.blame(error))?;
+        let mut report = study.report(&experiment, job, &mut |_| {}).map_err(|error| input.blame(error))?;
+        if let Some(step) = input.step.and_then(|step| experiment.steps.get(step - 1)) {
+            report.warn(report.unmet(&step.expect).map_err(|error| input.blame(error))?);
+        }
         job.progress("", 1.0);
         let status = conclude(&report, *json)?;
         if !json {

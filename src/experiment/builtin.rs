@@ -7,7 +7,19 @@ use crate::control::{Error, Result};
 pub type Asset = (&'static str, &'static str);
 
 /// In the order of the course.
-pub const LESSONS: &[Asset] = &[];
+pub const LESSONS: &[Asset] = &[
+    ("gradients", include_str!("../../assets/lessons/gradients.toml")),
+    ("hiptmair-xu", include_str!("../../assets/lessons/hiptmair-xu.toml")),
+    ("checkerboard", include_str!("../../assets/lessons/checkerboard.toml")),
+    ("two-cubes", include_str!("../../assets/lessons/two-cubes.toml")),
+    ("loops", include_str!("../../assets/lessons/loops.toml")),
+    ("low-rank", include_str!("../../assets/lessons/low-rank.toml")),
+    ("frequency", include_str!("../../assets/lessons/frequency.toml")),
+    ("race", include_str!("../../assets/lessons/race.toml")),
+    ("dg", include_str!("../../assets/lessons/dg.toml")),
+    ("spurious", include_str!("../../assets/lessons/spurious.toml")),
+    ("random", include_str!("../../assets/lessons/random.toml")),
+];
 
 /// The tables and figures of the paper on DG, in its order.
 pub const TABLES: &[Asset] = &[

@@ -6,6 +6,7 @@
 
 mod cache;
 mod causes;
+mod claim;
 mod compute;
 mod cost;
 mod dg;

@@ -127,7 +127,13 @@ fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job)
     let found = eigen::dominant(&transform, &*mass, Some(&projector), count, 0, job)?;
 
     let quotient = |x: &[f64]| vector::dot(x, &stiffness.times(x)) / vector::dot(x, &mass.times(x));
-    let mut pairs: Vec<_> = found.vectors.into_iter().map(|mode| (quotient(&mode), mode)).collect();
+    // One more application damps the rough part of the error, which the quotient would magnify.
+    let modes = found.vectors.iter().map(|mode| projector.times(&transform.times(mode)));
+    let normalised = |mut mode: Vec<f64>| {
+        vector::scale(vector::dot(&mode, &mass.times(&mode)).sqrt().recip(), &mut mode);
+        mode
+    };
+    let mut pairs: Vec<_> = modes.map(normalised).map(|mode| (quotient(&mode), mode)).collect();
     pairs.retain(|(value, _)| *value > ZERO * shift);
     pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (values, modes) = pairs.into_iter().unzip();

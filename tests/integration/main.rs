@@ -1,1 +1,6 @@
 //! Tests that drive the built program and the public API.
+
+mod command_line;
+mod docs;
+mod program;
+mod saved_files;

@@ -1,5 +1,6 @@
 //! Whole experiments, and helpers for the tests of each stage.
 
+mod lessons;
 mod reuse;
 mod runs;
 mod singular;

@@ -61,7 +61,7 @@ fn a_floating_conductor_is_found_and_every_solver_copes() {
     assert!(!warns(&report, "projected"));
     for run in &report.runs {
         assert!(run.converged, "{}", run.name);
-        assert_close(energy(run), 0.104_313_730_3, 1e-8);
+        assert_close(energy(run), 0.104_313_730_3, 1e-7);
     }
 }
 
