@@ -76,8 +76,11 @@ pub fn from_tetgen_bytes(
 
 /// One of `BUILTIN_NAMES`.
 pub fn builtin(name: &str, options: &ReadOptions, job: &Job) -> Result<Mesh> {
+    if let Some(square) = super::squares::by_name(name, options.scale, job) {
+        return square;
+    }
     let Some(index) = BUILTIN_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) else {
-        let known = BUILTIN_NAMES.join(", ");
+        let known = [&BUILTIN_NAMES[..], &super::squares::NAMES].concat().join(", ");
         return Err(Error::input(format!("there is no builtin mesh \"{name}\"; there are {known}")));
     };
     from_bytes(BUILTIN_FILES[index], options, job)

@@ -8,6 +8,9 @@
 use super::{CellType, Mesh, Point, generate};
 use crate::control::{Error, Job, Result};
 
+/// K stands for the number of levels.
+pub const NAMES: [&str; 4] = ["square-irregular", "square-corner-K", "square-side-K", "square-centre-K"];
+
 const GRID: usize = 8;
 const MAX_LEVELS: usize = 12;
 
