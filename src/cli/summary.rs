@@ -160,7 +160,7 @@ fn sweep_table(points: &[SweepPoint]) -> Table {
 }
 
 /// The first column flush left, and the others flush right.
-fn aligned(table: &Table) -> String {
+pub(super) fn aligned(table: &Table) -> String {
     let body = table.rows.iter().map(|row| row.iter().map(Cell::display).collect());
     let rows: Vec<Vec<String>> = std::iter::once(table.columns.clone()).chain(body).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::print;
+use super::{print, summary};
 use crate::control::Result;
 use crate::experiment::{Experiment, builtin};
 use crate::export::published::Comparison;
@@ -20,6 +20,13 @@ pub fn list() -> Result<ExitCode> {
 pub fn compare(experiment: &Experiment, report: &Report) -> Result<()> {
     let Some(published) = &experiment.published else { return Ok(()) };
     print(&format!("\n{}\n{}\n", published.title, published.caption))?;
-    let comparison = Comparison::new(experiment, Some(report));
-    comparison.map_or(Ok(()), |comparison| print(&format!("\n{}", comparison.table().to_markdown())))
+    let Some(comparison) = Comparison::new(experiment, Some(report)) else { return Ok(()) };
+    let reasons: String = comparison.reasons().iter().map(|reason| format!("* {reason}\n")).collect();
+    print(&format!("\n{}\n\n{reasons}", summary::aligned(&comparison.table())))?;
+    match (experiment.next_published_column(), experiment.sweeps.len() - 1) {
+        (Some(next), axis) => {
+            print(&format!("The paper goes on: add {next} with --set sweep.{axis}.values=[...]\n"))
+        }
+        (None, _) => Ok(()),
+    }
 }

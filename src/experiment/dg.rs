@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Run;
+use super::{Experiment, Preconditioner, Run, is_default};
 use crate::control::Result;
 pub use crate::fem::LocalSpace;
 pub use crate::fem::dg::Rule as PenaltyRule;
@@ -44,6 +44,63 @@ impl Dg {
         };
         Ok(Method { space: self.space, penalty, rule: self.rule })
     }
+}
+
+impl Experiment {
+    /// Switches between DG and conforming elements. A run that suits only the other kind gets its counterpart.
+    pub fn use_dg(&mut self, is_dg: bool) {
+        self.dg = is_dg.then(|| self.dg.take().unwrap_or_default());
+        let mut runs: Vec<Run> = Vec::new();
+        for run in self.runs.drain(..) {
+            let (preconditioner, inner) = match (run.preconditioner, is_dg, run.auxiliary_options().inner) {
+                (Preconditioner::Hx, true, _) => (Preconditioner::Auxiliary, Some(Inner::Hx)),
+                (Preconditioner::HxExact, true, _) => (Preconditioner::Auxiliary, None),
+                (Preconditioner::Auxiliary, false, Inner::Hx) => (Preconditioner::Hx, None),
+                (Preconditioner::Auxiliary, false, Inner::Direct) => (Preconditioner::HxExact, None),
+                _ => {
+                    runs.push(run);
+                    continue;
+                }
+            };
+            let Run { tolerance, max_iterations, eigenvalues, krylov, .. } = run;
+            let run =
+                Run { tolerance, max_iterations, eigenvalues, krylov, inner, ..Run::new(preconditioner) };
+            if !runs.contains(&run) {
+                runs.push(run);
+            }
+        }
+        self.runs = runs;
+        if !is_dg {
+            self.sweeps.retain(|axis| !axis.path.starts_with("dg."));
+        }
+    }
+}
+
+/// The options of the views of DG.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct DgStyle {
+    /// Shows the facets' penalty in place of their jump.
+    #[serde(skip_serializing_if = "is_default")]
+    pub penalty: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub regimes: RegimeColour,
+    /// Whose patch is shown at the picked cell. If absent, the first run's.
+    pub smoother: Option<Smoother>,
+    /// Of the picked cell's edges or vertices, the patch is that of the nearest to this point.
+    pub near: Option<[f64; 3]>,
+}
+
+/// What the regimes view is coloured by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RegimeColour {
+    #[default]
+    Regime,
+    /// h²β/α*.
+    Ratio,
+    /// The ratio whose maximum is δ.
+    Delta,
 }
 
 impl Run {

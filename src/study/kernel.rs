@@ -85,10 +85,17 @@ impl Study {
 pub(super) fn in_space(fields: &CurlFree, space: &Space, job: &Job) -> Result<Csr<f64>> {
     let Some(edges) = space.edges() else {
         let conforming = space.conforming_subspace(LocalSpace::Nedelec1, job)?;
-        return Ok(sparse::matrix_product(
-            &dg::inclusion(&conforming, space),
-            &in_space(fields, &conforming, job)?,
-        ));
+        let nedelec =
+            sparse::matrix_product(&dg::inclusion(&conforming, space), &in_space(fields, &conforming, job)?);
+        let bubbles = space.bubble_gradients(&fields.held);
+        return Ok(sparse::from_rows((space.size(), nedelec.cols() + bubbles.cols()), |unknown, row| {
+            row.add_row(1.0, sparse::row(&nedelec, unknown));
+            let (columns, values) = sparse::row(&bubbles, unknown);
+            columns
+                .iter()
+                .zip(values)
+                .for_each(|(column, &value)| row.add(nedelec.cols() as u32 + column, value));
+        }));
     };
     Ok(sparse::from_rows((space.size(), fields.basis.cols()), |unknown, row| {
         row.add_row(1.0, sparse::row(&fields.basis, edges.edge(unknown)));

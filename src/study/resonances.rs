@@ -1,7 +1,6 @@
 //! The cavity's lowest nonzero eigenvalues: (α curl u, curl v) = k² (w u, v), by shift and invert.
 //!
 //! With S = K + σM, the wanted modes dominate S⁻¹M once the curl-free fields are projected out.
-//! A DG space may have more of those than the mesh tells of, so there S⁻¹KS⁻¹M is used, which is zero on them.
 
 use std::sync::Arc;
 
@@ -114,6 +113,7 @@ fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job)
         alpha.iter().zip(weight).map(|(alpha, weight)| alpha / weight).fold(f64::INFINITY, f64::min);
     let shift = softest / (high - low).norm_squared();
     let shifted: Vec<f64> = weight.iter().map(|weight| shift * weight).collect();
+    space.ensure_coercive(alpha, &shifted, job)?;
     let stiffness = space.stiffness(alpha, job)?;
     let mass = Arc::new(space.mass(weight, job)?);
     let inverse = Factor::new(&space.matrix(alpha, &shifted, job)?, Definiteness::Positive, job)?;
@@ -122,8 +122,7 @@ fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job)
     let curl_free = Arc::new(kernel::in_space(&fields, space, job)?);
     let count = count.min(space.size() - curl_free.cols());
     let projector = Projector::new(curl_free, Some(Arc::clone(&mass)), job)?;
-    let transform =
-        Transform { inverse, mass: &mass, filter: space.is_discontinuous().then_some(&stiffness) };
+    let transform = Transform { inverse, mass: &mass };
     let found = eigen::dominant(&transform, &*mass, Some(&projector), count, 0, job)?;
 
     let quotient = |x: &[f64]| vector::dot(x, &stiffness.times(x)) / vector::dot(x, &mass.times(x));
@@ -140,11 +139,10 @@ fn lowest(space: &Space, alpha: &[f64], weight: &[f64], count: usize, job: &Job)
     Ok(Resonances { values, modes, converged: found.converged })
 }
 
-/// S⁻¹M, or with a filter K, S⁻¹KS⁻¹M.
+/// S⁻¹M.
 struct Transform<'a> {
     inverse: Factor<f64>,
     mass: &'a Csr<f64>,
-    filter: Option<&'a Csr<f64>>,
 }
 
 impl Operator<f64> for Transform<'_> {
@@ -154,9 +152,6 @@ impl Operator<f64> for Transform<'_> {
 
     fn apply(&self, x: &[f64], y: &mut [f64]) {
         self.inverse.apply(&self.mass.times(x), y);
-        if let Some(stiffness) = self.filter {
-            self.inverse.apply(&stiffness.times(y), y);
-        }
     }
 
     fn memory_bytes(&self) -> usize {

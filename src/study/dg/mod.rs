@@ -8,9 +8,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::preconditioner::Setup;
-use super::{Field, Report, Stage, Study, Vector, key};
+use super::{Report, Stage, Study, Vector, key};
 use crate::control::{Error, Job, Result, text};
-use crate::experiment::{AuxiliarySpace, Dg, Experiment, Smoother};
+use crate::experiment::{AuxiliarySpace, Dg, Experiment, Run, Smoother};
 use crate::fem::dg::{Regimes, Skeleton};
 use crate::fem::{LocalSpace, Space};
 use crate::precond::auxiliary::{Auxiliary, Options, Problem};
@@ -28,6 +28,14 @@ pub struct DgReport {
     /// The paper's δ(α, |β|).
     pub delta: Option<f64>,
     pub reaction_dominated_cells: usize,
+}
+
+pub struct Jumps(pub Vec<f64>);
+
+impl Stage for Jumps {
+    fn memory_bytes(&self) -> usize {
+        size_of_val(&*self.0)
+    }
 }
 
 impl Stage for Regimes {
@@ -67,6 +75,17 @@ impl Study {
         Ok(skeleton(&space)?.penalties(&space, &self.materials(experiment, job)?.alpha))
     }
 
+    /// For each facet, the root mean square of the tangential jump of the run's solution.
+    pub fn jumps(&self, experiment: &Experiment, run: &Run, job: &Job) -> Result<Arc<Jumps>> {
+        self.stage(key::solve(experiment, run), job, || {
+            let space = self.space(experiment, job)?;
+            Ok(Jumps(match &self.solve(experiment, run, job)?.x {
+                Vector::Real(x) => skeleton(&space)?.jumps(&space, x),
+                Vector::Complex(x) => skeleton(&space)?.jumps(&space, x),
+            }))
+        })
+    }
+
     pub(super) fn report_dg(&self, experiment: &Experiment, report: &mut Report, job: &Job) -> Result<()> {
         if experiment.dg.is_none() {
             return Ok(());
@@ -95,17 +114,6 @@ impl Setup<'_> {
             Problem { space: &system.space, alpha: &system.materials.alpha, beta: &counterpart.beta };
         self.warnings.extend(weakness(problem, run.auxiliary_options()));
         Auxiliary::new(problem, &counterpart.a, run.auxiliary_options(), job)
-    }
-}
-
-impl Field {
-    /// For each facet, the root mean square of the tangential jump.
-    pub fn jumps(&self) -> Result<Vec<f64>> {
-        let skeleton = skeleton(&self.space)?;
-        Ok(match &self.values {
-            Vector::Real(x) => skeleton.jumps(&self.space, x),
-            Vector::Complex(x) => skeleton.jumps(&self.space, x),
-        })
     }
 }
 

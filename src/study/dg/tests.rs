@@ -1,4 +1,8 @@
-use crate::study::tests::{assert_close, compute, energy, try_compute};
+use crate::control::Job;
+use crate::fem::tests::elements;
+use crate::linalg::dense;
+use crate::study::Study;
+use crate::study::tests::{assert_close, compute, energy, experiment, try_compute};
 
 const SQUARE: &str = "[mesh]\nshape = 'square'\ncells = 8\n";
 const AUXILIARY: &str = "[[run]]\npreconditioner = 'auxiliary'\n";
@@ -49,4 +53,55 @@ fn a_combination_whose_steps_hide_a_growing_condition_number_warns() {
     };
     assert!(warnings("block").iter().any(|warning| warning.contains("1/h²")));
     assert!(!warnings("vertex").iter().any(|warning| warning.contains("1/h²")));
+}
+
+#[test]
+fn only_q1_has_spurious_resonances() {
+    let cavity =
+        "[mesh]\nshape = 'square'\ncell = 'quad'\nside = 3.141592653589793\n[problem]\nresonances = 3\n";
+    let expected = [
+        ("nedelec1", [1.01282, 1.01282, 2.02539]),
+        ("serendipity", [1.01135, 1.01135, 2.04470]),
+        ("full", [0.55707, 0.56345, 0.56345]),
+    ];
+    for (space, values) in expected {
+        let report = compute(&format!("{cavity}[dg]\nspace = '{space}'"));
+        assert_eq!(report.warnings.iter().any(|warning| warning.contains("spurious")), space == "full");
+        let found = report.resonances.unwrap();
+        (0..3).for_each(|index| assert_close(found[index], values[index], 1e-5));
+    }
+}
+
+#[test]
+fn the_kernel_is_all_that_the_dense_spectrum_has() {
+    let job = Job::silent();
+    for ((cell_type, space), boundary) in
+        elements().flat_map(|element| [(element, "pec"), (element, "natural")])
+    {
+        let (shape, cells) = if cell_type.dimension() == 2 { ("square", 4) } else { ("cube", 2) };
+        let (cell, space) = (cell_type.name(), format!("{space:?}"));
+        let experiment = experiment(&format!(
+            "[mesh]\nshape = '{shape}'\ncell = '{cell}'\ncells = {cells}\n[problem]\nbeta = 0\nboundary = '{boundary}'\n\
+             source = 'random'\n[[paint]]\nbox = [[0, 0, 0], [0.5, 0.5, 0.5]]\nbeta = 1\n[dg]\nspace = '{space}'\n{AUXILIARY}"
+        ));
+        let study = Study::fresh();
+        let a = dense::from_sparse(&study.counterpart(&experiment, &job).unwrap().a);
+        let zeros =
+            dense::symmetric_eigen(a.as_ref()).unwrap().0.iter().filter(|&&value| value < 1e-9).count();
+        assert_eq!(study.kernel(&experiment, &job).unwrap().dimension(), zeros, "{cell} {space} {boundary}");
+        let solved = study.solve(&experiment, &experiment.runs[0], &job).unwrap();
+        assert!(solved.report.converged && solved.report.iterations < 70, "{cell} {space} {boundary}");
+    }
+}
+
+#[test]
+fn the_switch_trades_hiptmair_xu_for_the_auxiliary_space_and_back() {
+    let before =
+        experiment(&format!("{SQUARE}[[run]]\npreconditioner = 'hx'\n[[run]]\npreconditioner = 'jacobi'"));
+    let mut switched = before.clone();
+    switched.use_dg(true);
+    let report = Study::fresh().report(&switched, &Job::silent(), &mut |_| {}).unwrap();
+    assert!(report.dg.is_some() && report.runs[0].name == "auxiliary" && report.runs[0].converged);
+    switched.use_dg(false);
+    assert_eq!(switched, before);
 }
