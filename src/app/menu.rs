@@ -19,6 +19,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, lessons: &mut Lessons) {
         ui.menu_button("Edit", |ui| edit(ui, cx));
         ui.menu_button("View", |ui| view(ui, cx));
         ui.menu_button("Lessons", |ui| lessons.menu(ui, cx));
+        ui.menu_button("Tables", |ui| super::panels::dg::tables(ui, cx));
         ui.menu_button("Help", |ui| {
             actions::SHORTCUTS.item(ui, cx, true);
             if ui.button("About Curlscope").clicked() {

@@ -50,26 +50,19 @@ impl Experiment {
     /// Switches between DG and conforming elements. A run that suits only the other kind gets its counterpart.
     pub fn use_dg(&mut self, is_dg: bool) {
         self.dg = is_dg.then(|| self.dg.take().unwrap_or_default());
-        let mut runs: Vec<Run> = Vec::new();
-        for run in self.runs.drain(..) {
+        for run in &mut self.runs {
             let (preconditioner, inner) = match (run.preconditioner, is_dg, run.auxiliary_options().inner) {
                 (Preconditioner::Hx, true, _) => (Preconditioner::Auxiliary, Some(Inner::Hx)),
                 (Preconditioner::HxExact, true, _) => (Preconditioner::Auxiliary, None),
                 (Preconditioner::Auxiliary, false, Inner::Hx) => (Preconditioner::Hx, None),
                 (Preconditioner::Auxiliary, false, Inner::Direct) => (Preconditioner::HxExact, None),
-                _ => {
-                    runs.push(run);
-                    continue;
-                }
+                _ => continue,
             };
-            let Run { tolerance, max_iterations, eigenvalues, krylov, .. } = run;
-            let run =
-                Run { tolerance, max_iterations, eigenvalues, krylov, inner, ..Run::new(preconditioner) };
-            if !runs.contains(&run) {
-                runs.push(run);
-            }
+            let Run { tolerance, max_iterations, eigenvalues, krylov, .. } = *run;
+            *run = Run { tolerance, max_iterations, eigenvalues, krylov, inner, ..Run::new(preconditioner) };
         }
-        self.runs = runs;
+        let runs = self.runs.clone();
+        self.retain_runs(|index, run| !runs[..index].contains(run));
         if !is_dg {
             self.sweeps.retain(|axis| !axis.path.starts_with("dg."));
         }

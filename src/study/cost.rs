@@ -3,7 +3,7 @@
 //! The constants are seconds on two cores, fitted to the cube. They are good to a factor of a few,
 //! which is enough to tell a wait of one second from one of a minute.
 
-use crate::experiment::{Experiment, HMatrix, MeshOrigin, Preconditioner, Run};
+use crate::experiment::{Experiment, HMatrix, Inner, MeshOrigin, Preconditioner, Run};
 use crate::mesh::Mesh;
 
 /// The cost of a sweep is taken from so many of its cases.
@@ -108,6 +108,7 @@ impl Size {
             Preconditioner::Direct => (self.factor(n), 1e-6 * n, 2.0),
             Preconditioner::HxExact => (2.0 * self.factor(n / 5.0), 2e-7 * n, 60.0),
             Preconditioner::Hx => (1e-6 * n, 8e-8 * n, 30.0),
+            Preconditioner::Auxiliary if run.inner == Some(Inner::Hx) => (2e-6 * n, 1e-7 * n, 40.0),
             Preconditioner::Auxiliary => (self.factor(n / 4.0), 3e-7 * n, 40.0),
             Preconditioner::HLu => (3e-5 * n, 5e-7 * n, 15.0),
             Preconditioner::HInverse => (self.inverse(), 2e-6 * n, 15.0),

@@ -3,6 +3,7 @@
 mod boundary;
 mod brush;
 mod coefficients;
+pub mod dg;
 mod frequency;
 mod mesh;
 mod parameters;
@@ -19,6 +20,7 @@ mod verdict;
 
 use egui::Ui;
 
+pub use self::run::SMOOTHERS;
 use super::Cx;
 
 /// The left column: what to compute.
@@ -27,7 +29,7 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
     problem::show(ui, cx);
     boundary::show(ui, cx);
 
-    // dg
+    dg::settings(ui, cx);
 
     subdomains::show(ui, cx);
     solvers::show(ui, cx);
@@ -48,7 +50,7 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
 
     rank_map::results(ui, cx);
 
-    // dg
+    dg::results(ui, cx);
 
     // moments
 

@@ -225,11 +225,11 @@ const CYCLES: [(Option<Cycle>, &str, &str); 4] = [
     ),
 ];
 
-const SMOOTHERS: [(Smoother, &str, &str); 5] = [
+pub const SMOOTHERS: [(Smoother, &str, &str); 5] = [
     (Smoother::Jacobi, "jacobi", "Each unknown alone"),
     (Smoother::Block, "block", "Each cell alone"),
     (Smoother::Element, "element", "Each cell with those that share a facet with it"),
-    (Smoother::Edge, "edge", "The cells round each edge"),
+    (Smoother::Edge, "edge", "The cells round each edge. In 3D this keeps κ bounded when α jumps"),
     (Smoother::Vertex, "vertex", "The cells round each vertex"),
 ];
 

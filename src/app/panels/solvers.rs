@@ -20,8 +20,11 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
 
 fn ticks(ui: &mut Ui, cx: &mut Cx) {
     let mut kinds = Preconditioner::ALL.to_vec();
-    kinds.retain(|&kind| {
-        kind != Preconditioner::Auxiliary || cx.draft.dg.is_some() || is_ticked(cx.draft, kind)
+    kinds.retain(|&kind| match kind {
+        _ if is_ticked(cx.draft, kind) => true,
+        Preconditioner::Auxiliary => cx.draft.dg.is_some(),
+        Preconditioner::Hx | Preconditioner::HxExact => cx.draft.dg.is_none(),
+        _ => true,
     });
     ui.columns(2, |columns| {
         for (index, &kind) in kinds.iter().enumerate() {

@@ -5,7 +5,9 @@ mod convergence;
 mod draw;
 mod export;
 mod ranks;
+mod paper;
 mod results;
+mod spectra;
 mod spectrum;
 mod sweep;
 
@@ -39,7 +41,8 @@ pub const ALL: &[Plot] = &[
     ranks::SINGULAR_VALUES,
     ranks::ERROR,
     ranks::STORAGE,
-    // dg
+    paper::PLOT,
+    spectra::PLOT,
     // moments
 ];
 

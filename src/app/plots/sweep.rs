@@ -70,7 +70,7 @@ const QUANTITIES: &[Quantity] = &[
     of_case("hmatrix.sparsity_constant", "sparsity constant", |case| {
         Some(case.hmatrix.as_ref()?.sparsity_constant as f64)
     }),
-    // dg
+    of_case("dg.delta", "δ", |case| case.dg.as_ref()?.delta),
     // moments
     of_case("unknowns", "unknowns", |case| case.unknowns.map(|count| count as f64)),
 ];

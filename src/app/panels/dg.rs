@@ -1,0 +1,127 @@
+//! The switch between conforming and discontinuous elements, DG's settings, and its figures.
+
+use std::sync::LazyLock;
+
+use egui::Ui;
+
+use crate::app::{Command, Cx, widgets};
+use crate::control::text;
+use crate::experiment::{Dg, Experiment, LocalSpace, PenaltyRule, Preconditioner, builtin};
+use crate::material::Quantity;
+use crate::mesh::CellType;
+use crate::study::DgReport;
+
+const SPACES: [(LocalSpace, &str, &str); 4] = [
+    (LocalSpace::Nedelec1, "Nédélec", "The edge elements' own functions, one on each edge"),
+    (
+        LocalSpace::Full,
+        "Full (P1, Q1)",
+        "All linear fields. Q1, on quadrilaterals and hexahedra, has spurious modes",
+    ),
+    (
+        LocalSpace::Serendipity,
+        "Serendipity",
+        "Nédélec's functions and a gradient on each edge. On simplices it is P1",
+    ),
+    (LocalSpace::Abf, "ABF", "Nédélec's functions and two interior ones, on quadrilaterals"),
+];
+
+const DELTA: &str = "The paper proves κ ≤ C max{1, δ} for the auxiliary space preconditioner. δ is the least of: the \
+    largest h²β/α; the largest ratio of β between cells that touch; and that of α* where the regimes meet.";
+
+/// The rows that choose the elements.
+pub fn settings(ui: &mut Ui, cx: &mut Cx) {
+    let options = [
+        (false, "Conforming", "Lowest-order edge elements"),
+        (true, "DG", "Discontinuous elements, held together by a symmetric interior penalty"),
+    ];
+    let mut is_dg = cx.draft.dg.is_some();
+    let tip = "Hiptmair–Xu and the auxiliary space preconditioner take each other's place when you switch";
+    if widgets::row(ui, "Elements", tip, |ui| widgets::choice(ui, &mut is_dg, &options)) {
+        cx.draft.use_dg(is_dg);
+    }
+    method(ui, cx);
+    ui.separator();
+}
+
+fn method(ui: &mut Ui, cx: &mut Cx) {
+    let on_quadrilaterals =
+        cx.state.model.as_ref().is_some_and(|it| it.mesh.cell_type == CellType::Quadrilateral);
+    let parameters = cx.draft.parameter_values().unwrap_or_default();
+    let Some(dg) = &mut cx.draft.dg else { return };
+    let spaces = &SPACES[..if on_quadrilaterals || dg.space == LocalSpace::Abf { 4 } else { 3 }];
+    widgets::row(ui, "Local space", "The polynomials on each cell", |ui| {
+        widgets::dropdown(ui, "Local space", &mut dg.space, spaces)
+    });
+    let tip = "The constant c₀ in the penalty on jumps. \"auto\" is the paper's 10 where that is safe, else a value that is";
+    widgets::row(ui, "Penalty", tip, |ui| {
+        let parse = |typed: &str| {
+            let typed = Dg { penalty: Quantity::from_text(typed), ..dg.clone() };
+            typed.method(&parameters)?.ensure_valid(CellType::Quadrilateral).map(|()| typed)
+        };
+        if let Some(typed) = widgets::field(ui, "Penalty", 52.0, &dg.penalty.to_string(), parse) {
+            *dg = typed;
+        }
+        let rules = [
+            (PenaltyRule::Face, "Face", "Each facet counts once. This gives the paper's tables"),
+            (
+                PenaltyRule::Patch,
+                "Patch",
+                "The triple sum of the paper's (2.7), as printed: a much larger penalty",
+            ),
+        ];
+        widgets::choice(ui, &mut dg.rule, &rules);
+    });
+}
+
+/// The penalty in use, δ, and each run's κ over the theorem's factor.
+pub fn results(ui: &mut Ui, cx: &mut Cx) {
+    let Some((report, dg)) = cx.state.report().and_then(|report| Some((report, report.dg.as_ref()?))) else {
+        return;
+    };
+    let DgReport { penalty, penalty_bound, delta, .. } = *dg;
+    let delta = delta.unwrap_or(f64::INFINITY);
+    widgets::section(ui, "DG", &format!("δ = {}", text::number(delta)), true, |ui| {
+        widgets::stale(ui, cx.state.is_stale(), |ui| {
+            let safe = format!("On this mesh any c₀ above {} is proved safe.", text::number(penalty_bound));
+            widgets::figure_row(ui, "penalty c₀", &safe, text::number(penalty));
+            widgets::figure_row(ui, "δ", DELTA, text::number(delta));
+            widgets::figure_row(ui, "max{1, δ}", DELTA, text::number(delta.max(1.0)));
+            let runs: Vec<_> =
+                report.runs.iter().filter(|run| run.preconditioner == Preconditioner::Auxiliary).collect();
+            for (run, kappa) in runs.iter().filter_map(|run| Some((run, run.condition?))) {
+                let label = if runs.len() > 1 {
+                    format!("κ over it, {}", run.name)
+                } else {
+                    "κ over it".to_owned()
+                };
+                let value = format!(
+                    "{}{}",
+                    if run.estimated { "≈ " } else { "" },
+                    text::number(kappa / delta.max(1.0))
+                );
+                widgets::figure_row(ui, &label, "κ / max{1, δ}, which the theorem bounds by C", value);
+            }
+            widgets::caption(ui, "The theorem bounds κ by C max{1, δ}, with a constant C that is not known.");
+        });
+    });
+}
+
+/// The entries of the Tables menu. One click opens a table and computes it.
+pub fn tables(ui: &mut Ui, cx: &mut Cx) {
+    static TABLES: LazyLock<Vec<Experiment>> = LazyLock::new(|| {
+        builtin::TABLES.iter().filter_map(|(_, text)| Experiment::from_toml(text).ok()).collect()
+    });
+    widgets::caption(ui, "From Ayuso de Dios, Hiptmair and Pagliantini's paper on DG");
+    egui::ScrollArea::vertical().show(ui, |ui| {
+        for (table, published) in TABLES.iter().filter_map(|table| Some((table, table.published.as_ref()?))) {
+            if ui.button(&published.title).on_hover_text(&published.caption).clicked() {
+                cx.send(Command::Load(Box::new(table.clone())));
+                // With unsaved work a question comes first, and the present experiment must not run.
+                if !cx.state.unsaved {
+                    cx.send(Command::Run);
+                }
+            }
+        }
+    });
+}
