@@ -55,6 +55,8 @@ pub struct View {
     #[serde(skip_serializing_if = "is_default")]
     pub ranks: RankStyle,
     #[serde(skip_serializing_if = "is_default")]
+    pub dg: super::DgStyle,
+    #[serde(skip_serializing_if = "is_default")]
     pub figure: super::FigureStyle,
     /// The keys that this version does not know.
     #[serde(flatten)]

@@ -8,6 +8,7 @@ mod body;
 mod camera;
 pub mod colour;
 mod cut;
+mod facets;
 mod field;
 mod legend;
 mod parts;

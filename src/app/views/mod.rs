@@ -7,9 +7,12 @@ mod causes;
 mod error;
 pub mod field;
 mod input;
+mod jumps;
 mod materials;
+mod patch;
 mod picture;
 pub mod rank_map;
+mod regimes;
 mod resonances;
 mod solution;
 
@@ -44,7 +47,15 @@ pub struct Kind {
 }
 
 /// In the order of their tabs.
-pub const ALL: &[Kind] = &[materials::KIND, solution::KIND, error::KIND, resonances::KIND, rank_map::KIND];
+pub const ALL: &[Kind] = &[
+    materials::KIND,
+    solution::KIND,
+    error::KIND,
+    resonances::KIND,
+    jumps::KIND,
+    regimes::KIND,
+    rank_map::KIND,
+];
 
 /// Marks that are drawn on top of other views.
 pub struct Overlay {
