@@ -10,6 +10,8 @@ use crate::control::{Job, Result};
 
 const MIN_STEPS: usize = 12;
 const MAX_STEPS: usize = 8_000;
+/// Where rounding in AB itself passes the tolerance, the value only drifts after so many steps.
+const MAX_NOISY_STEPS: usize = 300;
 /// A coupling this far below the diagonal means that the Krylov space is invariant.
 const INVARIANT: f64 = 1e-10;
 
@@ -24,6 +26,7 @@ pub struct Top {
 impl Top {
     pub fn find(pencil: &Pencil, start: &[f64], job: &Job) -> Result<Self> {
         let mut recurrence = Recurrence::new(pencil, start)?;
+        let most_steps = if recurrence.noise(pencil) > TOLERANCE { MAX_NOISY_STEPS } else { MAX_STEPS };
         let (mut rows, mut next_test) = (Vec::new(), MIN_STEPS);
         loop {
             job.step("finding the largest eigenvalue", rows.len() as f64 / (rows.len() + 100) as f64)?;
@@ -35,7 +38,7 @@ impl Top {
                 next_test += rows.len() / 8;
                 let value = largest(&rows);
                 let converged = invariant || value - largest(&rows[..rows.len() / 2]) <= TOLERANCE * value;
-                if converged || rows.len() >= MAX_STEPS {
+                if converged || rows.len() >= most_steps {
                     return Ok(Self { value, converged, rows });
                 }
             }
@@ -88,6 +91,15 @@ impl Recurrence {
         vector::scale(1.0 / length, &mut r);
         vector::scale(1.0 / length, &mut br);
         Ok(Self { previous: vec![0.0; r.len()], r, br, coupling: 0.0 })
+    }
+
+    /// The relative rounding error of ABr, which shows in ABr − AB(3r)/3.
+    fn noise(&self, pencil: &Pencil) -> f64 {
+        let tripled: Vec<f64> = self.r.iter().map(|r| 3.0 * r).collect();
+        let (image, mut error) = (pencil.a.times(&self.br), pencil.a.times(&pencil.b.times(&tripled)));
+        vector::update(&mut error, &image, |tripled, image| tripled / 3.0 - image);
+        let square = |x: &[f64]| vector::dot(x, &pencil.b.times(x));
+        (square(&error) / square(&image)).abs().sqrt()
     }
 
     /// Moves to the next vector, and returns the diagonal entry of the one that it leaves.
