@@ -1,27 +1,54 @@
-//! Marks the places of the picked cause of a stall, such as floating conductors or stretched cells.
+//! Marks the places of what would stall a solver, such as floating conductors and stretched cells.
 
 use super::{Input, Overlay, Picture};
 use crate::control::Result;
 use crate::experiment::view::Selection;
-use crate::scene::{Body, Marker, Paint, Symbol, colour};
+use crate::scene::colour::ALARM;
+use crate::scene::{Body, Marker, Paint, Symbol};
+use crate::study::CauseKind;
 
 pub const OVERLAY: Overlay = Overlay { on: &["materials"], draw };
 
+/// The causes need the assembled system. On more cells than this the picture waits for it only if asked to.
+const QUICK_CELLS: usize = 20_000;
+
 fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
-    let pick @ Selection::Cause(index) = input.view.selection else { return Ok(()) };
-    let Some(cause) = input.study.causes(input.experiment, input.job)?.into_iter().nth(index) else {
+    let selection = input.view.selection;
+    let is_asked = matches!(selection, Selection::Cause(_));
+    if !is_asked && input.mesh.cell_count() > QUICK_CELLS {
         return Ok(());
-    };
-    let (symbol, paint) = (Symbol::Ring, Paint::Colour(colour::ALARM));
-    let marker = |&position: &[f64; 3]| Marker {
-        position: body.place(&position.into()),
-        symbol,
-        paint,
-        label: String::new(),
-        pick,
-    };
-    picture.scene.markers.extend(cause.positions.iter().map(marker));
-    picture.scene.title.clone_from(&cause.finding);
-    picture.explain(move |hit| (hit.pick == pick).then(|| format!("{} {}", cause.finding, cause.remedy)));
+    }
+    let causes = input.study.causes(input.experiment, input.job)?;
+    for (index, cause) in causes.iter().enumerate().filter(|(_, cause)| !cause.positions.is_empty()) {
+        let pick = Selection::Cause(index);
+        // What fills a whole region, or has marks of its own, is marked only when it is picked.
+        let (name, symbol, is_local) = match cause.kind {
+            CauseKind::ZeroBeta => ("β = 0", Symbol::Dot, false),
+            CauseKind::NegligibleBeta => ("β acts as 0", Symbol::Dot, false),
+            CauseKind::Loops => ("on a harmful loop", Symbol::Dot, false),
+            CauseKind::StretchedCells => ("stretched cells", Symbol::Dot, true),
+            CauseKind::IncompatibleSource => ("the source diverges", Symbol::Dot, true),
+            CauseKind::FloatingConductors => ("floating conductor", Symbol::Ring, true),
+            CauseKind::Holes => ("field round a hole", Symbol::Ring, true),
+        };
+        if selection == pick || (is_local && !is_asked) {
+            let paint = Paint::Colour(ALARM);
+            let marker = |&place: &[f64; 3]| Marker {
+                position: body.place(&place.into()),
+                symbol,
+                paint,
+                label: String::new(),
+                pick,
+            };
+            picture.scene.markers.extend(cause.positions.iter().map(marker));
+            picture.scene.key(symbol, paint, name);
+        }
+    }
+    picture.explain(move |hit| match hit.pick {
+        Selection::Cause(index) => {
+            causes.get(index).map(|cause| format!("{}\n{}", cause.finding, cause.remedy))
+        }
+        _ => None,
+    });
     Ok(())
 }

@@ -9,12 +9,14 @@ pub mod field;
 mod input;
 mod jumps;
 mod materials;
+mod modes;
 mod patch;
 mod picture;
 pub mod rank_map;
 mod regimes;
 mod resonances;
 mod solution;
+mod thorns;
 
 use egui::Ui;
 
@@ -50,6 +52,7 @@ pub struct Kind {
 pub const ALL: &[Kind] = &[
     materials::KIND,
     solution::KIND,
+    modes::KIND,
     error::KIND,
     resonances::KIND,
     jumps::KIND,
@@ -64,7 +67,7 @@ pub struct Overlay {
     pub draw: fn(&Input, &Body, &mut Picture) -> Result<()>,
 }
 
-const OVERLAYS: &[Overlay] = &[causes::OVERLAY];
+const OVERLAYS: &[Overlay] = &[thorns::OVERLAY, causes::OVERLAY];
 
 pub fn find(name: &str) -> Option<&'static Kind> {
     ALL.iter().find(|kind| kind.name.eq_ignore_ascii_case(name))

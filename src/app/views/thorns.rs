@@ -1,0 +1,144 @@
+//! Marks thorny vertices, isolated edges and loops, so that they show through the material.
+
+use super::{Input, Overlay, Picture};
+use crate::control::{Result, text};
+use crate::experiment::view::Selection;
+use crate::layout::{Kind, Layout, Loop, ThornyVertex};
+use crate::mesh::Point;
+use crate::scene::colour::{ALARM, Rgb};
+use crate::scene::{Body, Marker, Paint, Scene, Symbol};
+
+pub const OVERLAY: Overlay = Overlay { on: &["materials", "modes"], draw };
+
+/// These stand out from both the coefficients' colours and a field's.
+const HARMFUL_LOOP: Rgb = [0, 170, 235];
+const HARMLESS_LOOP: Rgb = [130, 150, 160];
+const ISOLATED_EDGE: Rgb = [235, 130, 0];
+/// More marks than these would hide the mesh, so an even share of them is drawn.
+const MOST_VERTICES: usize = 400;
+const MOST_EDGES: usize = 4_000;
+const MOST_LOOPS: usize = 40;
+/// Up to this many loops are drawn boldly.
+const FEW_LOOPS: usize = 8;
+
+fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
+    let layout = input.study.layout(input.experiment, input.job)?;
+    let (scene, selection) = (&mut picture.scene, input.view.selection);
+    // Beside a picked vertex only the parts that meet at it are shown, so the other marks would float.
+    let alone = layout.thorny_vertices.iter().find(|it| selection == Selection::Vertex(it.vertex));
+    if alone.is_none() {
+        isolated_edges(scene, body, &layout);
+    }
+    loops(scene, body, &layout, selection, alone.map(|vertex| vertex.position.into()));
+    vertices(scene, body, alone.map_or(&layout.thorny_vertices, std::slice::from_ref), alone.is_some());
+    picture.explain(move |hit| match hit.pick {
+        Selection::Vertex(vertex) => {
+            layout.thorny_vertices.iter().find(|it| it.vertex == vertex).map(describe_vertex)
+        }
+        Selection::Loop(index) => layout.loops().nth(index).map(describe_loop),
+        _ => None,
+    });
+    Ok(())
+}
+
+/// At most `most` of the items, evenly spread.
+fn thinned<T>(items: &[T], most: usize) -> impl ExactSizeIterator<Item = &T> {
+    items.iter().step_by(items.len().div_ceil(most).max(1))
+}
+
+/// A legend's entry, which owns up to what is left out.
+fn legend(total: usize, shown: usize, one: &str, many: &str) -> String {
+    let counted = text::counted(total, one, many);
+    if shown < total { format!("{} of {counted}", text::count(shown)) } else { counted }
+}
+
+fn vertices(scene: &mut Scene, body: &Body, vertices: &[ThornyVertex], is_picked: bool) {
+    let paint = Paint::Colour(ALARM);
+    for (kind, symbol, one, many) in [
+        (Kind::Internal, Symbol::Diamond, "thorny vertex", "thorny vertices"),
+        (Kind::Boundary, Symbol::Square, "boundary thorny vertex", "boundary thorny vertices"),
+    ] {
+        let all: Vec<&ThornyVertex> = vertices.iter().filter(|vertex| vertex.kind == kind).collect();
+        let shown = thinned(&all, MOST_VERTICES);
+        if !all.is_empty() {
+            scene.key(
+                symbol,
+                paint,
+                if is_picked { one.to_owned() } else { legend(all.len(), shown.len(), one, many) },
+            );
+        }
+        scene.markers.extend(shown.map(|vertex| Marker {
+            position: body.place(&vertex.position.into()),
+            symbol,
+            paint,
+            label: if is_picked { coordinates(vertex, body.mesh.dimension()) } else { String::new() },
+            pick: Selection::Vertex(vertex.vertex),
+        }));
+    }
+}
+
+fn isolated_edges(scene: &mut Scene, body: &Body, layout: &Layout) {
+    let (mesh, paint, edges) = (body.mesh, Paint::Colour(ISOLATED_EDGE), &layout.isolated_edges);
+    let shown = thinned(edges, MOST_EDGES);
+    if !edges.is_empty() {
+        scene.key(Symbol::Line, paint, legend(edges.len(), shown.len(), "isolated edge", "isolated edges"));
+    }
+    for &edge in shown {
+        let ends = mesh.edges[edge as usize].map(|end| body.place(&mesh.points[end as usize]));
+        scene.curve(&ends, 2.0, paint, Selection::None);
+    }
+}
+
+/// Draws the picked loop alone, or else all, or all that pass `through` a point.
+fn loops(scene: &mut Scene, body: &Body, layout: &Layout, selection: Selection, through: Option<Point>) {
+    let curve = |scene: &mut Scene, index, found: &Loop, width, paint| {
+        let points: Vec<Point> = found.curve.iter().map(|point| body.place(point)).collect();
+        scene.curve(&points, width, paint, Selection::Loop(index));
+    };
+    let numbered = || layout.loops().enumerate();
+    if let Some((index, found)) = numbered().find(|&(index, _)| selection == Selection::Loop(index)) {
+        curve(scene, index, found, 6.0, Paint::Highlight);
+        return scene.key(Symbol::Line, Paint::Highlight, describe_loop(found).replace('\n', ": "));
+    }
+    for (is_harmful, colour, one, many) in [
+        (false, HARMLESS_LOOP, "harmless loop", "harmless loops"),
+        (true, HARMFUL_LOOP, "harmful loop", "harmful loops"),
+    ] {
+        let is_wanted = |found: &Loop| {
+            found.is_harmful() == is_harmful
+                && through.map_or(!found.lasts, |point| found.curve.contains(&point))
+        };
+        let all: Vec<_> = numbered().filter(|(_, found)| is_wanted(found)).collect();
+        let (shown, paint) = (thinned(&all, MOST_LOOPS), Paint::Colour(colour));
+        if !all.is_empty() {
+            scene.key(Symbol::Line, paint, legend(all.len(), shown.len(), one, many));
+        }
+        let width = if all.len() <= FEW_LOOPS { 4.5 } else { 2.5 };
+        shown.for_each(|&(index, found)| curve(scene, index, found, width, paint));
+    }
+}
+
+fn coordinates(vertex: &ThornyVertex, dimension: usize) -> String {
+    format!("({})", vertex.position.map(text::number)[..dimension].join(", "))
+}
+
+fn describe_vertex(vertex: &ThornyVertex) -> String {
+    let (name, meeting) = match vertex.kind {
+        Kind::Internal => ("An internal", format!("{} stiff regions touch", vertex.multiplicity + 1)),
+        Kind::Boundary => {
+            let regions = text::counted(vertex.multiplicity, "stiff region touches", "stiff regions touch");
+            ("A boundary", format!("{regions} the wall"))
+        }
+    };
+    format!("{name} thorny vertex: {meeting} in this point alone.\nClick to see only what meets here.")
+}
+
+fn describe_loop(found: &Loop) -> String {
+    let name = match (found.joins_walls, found.is_harmful()) {
+        (true, _) => "A path between two separate walls",
+        (false, true) => "A harmful loop",
+        (false, false) => "A harmless loop",
+    };
+    let contrast = if found.contrast.is_finite() { text::number(found.contrast) } else { "∞".to_owned() };
+    format!("{name}\ncontrast {contrast}, βL²/α = {}", text::number(found.damping))
+}
