@@ -97,7 +97,9 @@ impl App {
             Command::Redo => self.travel(History::redo),
             Command::Run => {
                 self.queries.retry();
-                self.launch(Launch::Now);
+                if !self.is_solving_all() {
+                    self.launch(Launch::Now);
+                }
             }
             Command::Stop => self.stop(),
             Command::ToggleLive => {
@@ -197,6 +199,7 @@ impl App {
         self.queries.clear();
         self.saved = Some(experiment.clone());
         let state = &mut self.state;
+        state.is_example = experiment == Experiment::opening();
         state.experiment = experiment;
         (state.path, state.model, state.outcome, state.solved, state.failure) = Default::default();
         state.brush = Brush::default();

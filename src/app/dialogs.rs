@@ -38,7 +38,7 @@ impl Dialog {
     /// Returns the dialog unless it has been answered.
     pub fn show(mut self, ctx: &egui::Context, cx: &mut Cx) -> Option<Self> {
         let width: f32 = match self {
-            Self::Shortcuts => 760.0,
+            Self::Shortcuts => 640.0,
             Self::Browse(_) => 580.0,
             _ => 440.0,
         };

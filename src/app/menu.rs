@@ -100,6 +100,11 @@ fn view(ui: &mut Ui, cx: &mut Cx) {
     ui.separator();
     egui::gui_zoom::zoom_menu_buttons(ui);
     ui.separator();
+    for (label, folded) in [("Unfold all panels", false), ("Fold all panels", true)] {
+        if ui.button(label).clicked() {
+            widgets::fold_all(ui, folded);
+        }
+    }
     ui.checkbox(&mut cx.draft.view.figure.large, "Large plot");
     actions::PRESENT.item(ui, cx, true);
 }

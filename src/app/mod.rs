@@ -19,7 +19,11 @@ mod query;
 mod solver;
 mod state;
 mod status;
+#[cfg(test)]
+mod tests;
 pub mod theme;
+#[cfg(feature = "internals")]
+pub mod timings;
 mod viewport;
 mod views;
 mod widgets;
@@ -79,6 +83,10 @@ impl App {
 
     /// One frame.
     pub fn show(&mut self, ui: &mut egui::Ui) {
+        self.frame(ui, Window::show);
+    }
+
+    fn frame(&mut self, ui: &mut egui::Ui, draw: impl FnOnce(&mut Window, &mut egui::Ui, &mut Cx)) {
         self.collect_files();
         self.collect_solver();
         let (mut draft, mut commands) = (self.state.experiment.clone(), Vec::new());
@@ -93,7 +101,7 @@ impl App {
         if self.dialog.is_none() {
             actions::listen(ui, &mut cx);
         }
-        self.window.show(ui, &mut cx);
+        draw(&mut self.window, ui, &mut cx);
         self.dialog = self.dialog.take().and_then(|dialog| dialog.show(ui, &mut cx));
         self.queries.end_frame();
 

@@ -66,6 +66,13 @@ impl App {
         self.state.status = Status::Working(Progress::default());
     }
 
+    /// Whether the present job has begun to report, and leaves nothing for Run.
+    pub(super) fn is_solving_all(&self) -> bool {
+        let has_begun =
+            self.solver.held.report.is_some() || self.state.outcome.is_some() && !self.state.is_stale();
+        self.state.is_working() && has_begun && self.solver.held.deferred.is_none()
+    }
+
     pub(super) fn stop_solver(&mut self) {
         if self.solver.worker.is_busy() {
             self.solver.worker.cancel();

@@ -20,6 +20,8 @@ pub struct State {
     /// Where Save writes.
     pub path: Option<PathBuf>,
     pub unsaved: bool,
+    /// Whether the document began as the opening example.
+    pub is_example: bool,
     pub can_undo: bool,
     pub can_redo: bool,
     /// The painted mesh. It comes before any solve, and the last one stays until then.
@@ -90,6 +92,7 @@ impl State {
             opened: 0,
             path: None,
             unsaved: false,
+            is_example: false,
             can_undo: false,
             can_redo: false,
             model: None,
@@ -132,7 +135,11 @@ impl State {
             .and_then(|path| path.file_name())
             .map(|name| name.to_string_lossy().into_owned());
         let lesson = || self.experiment.lesson.as_ref().map(|lesson| lesson.title.clone());
-        file.or_else(lesson).unwrap_or_else(|| "Untitled".to_owned())
+        let mesh = || {
+            Some(format!("Untitled, on {}", self.experiment.mesh.file.as_ref()?.rsplit(['/', '\\']).next()?))
+        };
+        let nameless = if self.is_example { "The opening example" } else { "Untitled" };
+        file.or_else(lesson).or_else(mesh).unwrap_or_else(|| nameless.to_owned())
     }
 }
 

@@ -96,7 +96,7 @@ impl Tokens {
 
     /// A ground with a hint of `color`, on which text still reads.
     pub fn tint(&self, color: Color32) -> Color32 {
-        self.panel.lerp_to_gamma(color, if self.dark { 0.2 } else { 0.13 })
+        self.panel.lerp_to_gamma(color, if self.dark { 0.14 } else { 0.09 })
     }
 }
 
@@ -145,9 +145,9 @@ fn set_sizes(style: &mut Style) {
     spacing.slider_rail_height = 5.0;
     spacing.tooltip_width = 380.0;
     spacing.combo_height = 420.0;
-    spacing.extra_text_line_spacing = 1.5;
     spacing.scroll.dormant_handle_opacity = 0.35;
-    spacing.scroll.floating_width = 4.0;
+    spacing.scroll.active_handle_opacity = 0.35;
+    spacing.scroll.floating_width = 3.0;
     spacing.scroll.bar_width = 8.0;
     style.interaction.selectable_labels = false;
     style.interaction.tooltip_delay = 0.3;
@@ -180,7 +180,7 @@ fn set_colors(visuals: &mut egui::Visuals, tokens: &Tokens) {
     let (widgets, lit) = (&mut visuals.widgets, Stroke::new(1.0, tokens.accent));
     for (widget, fill, border) in [
         (&mut widgets.noninteractive, tokens.panel, line),
-        (&mut widgets.inactive, tokens.card, line),
+        (&mut widgets.inactive, tokens.card, Stroke::new(1.0, tokens.line.lerp_to_gamma(tokens.weak, 0.15))),
         (&mut widgets.hovered, tokens.card.lerp_to_gamma(tokens.accent, 0.12), lit),
         (&mut widgets.active, tokens.card.lerp_to_gamma(tokens.accent, 0.25), lit),
         (&mut widgets.open, tokens.card, lit),

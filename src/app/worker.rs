@@ -127,7 +127,7 @@ impl<T> Worker<T> {
     }
 
     /// How many jobs are running, abandoned ones included.
-    #[cfg(test)]
+    #[cfg(any(test, feature = "internals"))]
     pub fn threads(&self) -> usize {
         lock(&self.queue).threads
     }

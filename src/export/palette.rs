@@ -26,9 +26,9 @@ pub fn solver(name: &str) -> Rgb {
     match name {
         "none" => GREY,
         "jacobi" => ORANGE,
-        "gauss-seidel" => VERMILION,
+        "gauss-seidel" => SKY,
         "direct" => GREEN,
-        "hx-exact" => SKY,
+        "hx-exact" => VERMILION,
         "hx" => BLUE,
         "auxiliary" => PURPLE,
         "h-lu" => PINK,

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use egui::Theme;
 
 pub use self::dialog::{Half, SHORTCUT, SaveDialog, open_dialog};
-use self::easel::Easel;
+pub use self::easel::Easel;
 pub use self::headless::{Shot, render};
 use super::plots;
 use super::theme::{self, Tokens};

@@ -14,8 +14,8 @@ const MOST_ENTRIES: usize = 2000;
 pub struct Browser {
     pub purpose: Purpose,
     typed: String,
-    /// Whether the path was last set by a click, so that the cursor must go to its end.
-    refocus: bool,
+    /// On the next frame the field takes the keyboard, with so many of its last characters selected.
+    refocus: Option<usize>,
     /// Enter was pressed, and waits to learn what the path is.
     entered: bool,
 }
@@ -32,7 +32,8 @@ struct Listing {
 impl Browser {
     /// Starts in `folder`, with the name that the purpose suggests.
     pub fn new(purpose: Purpose, folder: &Path, name: &str) -> Self {
-        Self { purpose, typed: folder.join(name).display().to_string(), refocus: true, entered: false }
+        let typed = folder.join(name).display().to_string();
+        Self { purpose, typed, refocus: Some(name.chars().count()), entered: false }
     }
 
     /// Returns the path once it is chosen.
@@ -61,7 +62,7 @@ impl Browser {
         self.entered = (self.entered || pressed.inner) && answer.error.is_none();
         let listing = listing.filter(|_| std::mem::take(&mut self.entered))?;
         if listing.is_folder && !matches!(self.purpose, Purpose::Export) {
-            (self.typed, self.refocus) = (listing.path.join("").display().to_string(), true);
+            (self.typed, self.refocus) = (listing.path.join("").display().to_string(), Some(0));
             return None;
         }
         (confirmed || !replaces).then(|| listing.path.clone())
@@ -71,9 +72,10 @@ impl Browser {
         let mut output = TextEdit::singleline(&mut self.typed).desired_width(f32::INFINITY).show(ui);
         let response = output.response.response.accessible_name("Path");
         self.entered |= response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if std::mem::take(&mut self.refocus) {
-            let end = egui::text::CCursor::new(self.typed.chars().count());
-            output.state.cursor.set_char_range(Some(egui::text::CCursorRange::one(end)));
+        if let Some(selected) = self.refocus.take() {
+            let end = self.typed.chars().count();
+            let [first, last] = [end.saturating_sub(selected), end].map(egui::text::CCursor::new);
+            output.state.cursor.set_char_range(Some(egui::text::CCursorRange::two(first, last)));
             output.state.store(ui.ctx(), response.id);
             response.request_focus();
         }
@@ -91,7 +93,7 @@ impl Browser {
                         self.entered = *path == self.typed && self.purpose.reads();
                         let kept = Path::new(&self.typed).file_name().filter(|_| self.keeps_name(name));
                         let kept = kept.map(|name| name.to_string_lossy().into_owned()).unwrap_or_default();
-                        (self.typed, self.refocus) = (format!("{path}{kept}"), true);
+                        (self.typed, self.refocus) = (format!("{path}{kept}"), Some(kept.chars().count()));
                     }
                 }
             });
@@ -104,9 +106,10 @@ impl Browser {
     }
 }
 
-/// A path as people paste it: in quotes, or from `~`.
+/// A path as people paste it: in quotes, from `~`, or whole after the folder that the field began with.
 fn path_of(typed: &str) -> PathBuf {
-    let typed = typed.trim().trim_matches(['"', '\'']);
+    let restart = ["//", "/~/", "/\"", "/'"].iter().filter_map(|mark| typed.rfind(mark)).max();
+    let typed = typed[restart.filter(|&at| at > 0).map_or(0, |at| at + 1)..].trim().trim_matches(['"', '\'']);
     match (Path::new(typed).strip_prefix("~"), std::env::home_dir()) {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => PathBuf::from(typed),
@@ -160,5 +163,6 @@ mod tests {
         };
         assert_eq!(names(""), ["../", "zoo/", "coil.msh", "Cube.toml", "ring.msh"]);
         assert_eq!(names("c"), ["../", "coil.msh", "Cube.toml"]);
+        assert_eq!(path_of("/home/me//data/coil.msh"), Path::new("/data/coil.msh"));
     }
 }

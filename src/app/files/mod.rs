@@ -109,11 +109,11 @@ impl Files {
     }
 }
 
-impl Drop for Files {
-    /// Work is kept only if a panic is what ends the program.
+impl Drop for App {
+    /// Quitting leaves no work unsaved. If some is, the display was lost or a panic came, and its copy stays.
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            self.recovery.discard(&mut self.errands);
+        if !self.state.unsaved {
+            self.files.recovery.discard(&mut self.files.errands);
         }
     }
 }

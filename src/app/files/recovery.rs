@@ -114,7 +114,14 @@ impl Orphan {
     pub fn find(folder: &Path) -> Option<Self> {
         let files = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
         let copies = files.filter(|file| file.extension().is_some_and(|extension| extension == "json"));
-        copies.filter_map(Self::read).min_by_key(|orphan| orphan.age)
+        let copies: Vec<PathBuf> = copies.collect();
+        let newest = || copies.iter().cloned().filter_map(Self::read).min_by_key(|orphan| orphan.age);
+        newest().or_else(|| {
+            copies.first()?;
+            // A process that was killed a moment ago may still hold its lock.
+            std::thread::sleep(INTERVAL);
+            newest()
+        })
     }
 
     fn read(file: PathBuf) -> Option<Self> {

@@ -15,13 +15,19 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, known: &Parameters) {
     match cx.draft.form() {
         Form::Frequency => frequency(ui, cx, known),
         Form::TimeStep => time_step(ui, cx, known),
-        Form::Plain => wave_number(ui, cx, known),
+        Form::Plain => {}
     }
+}
+
+pub fn resonances(ui: &mut Ui, cx: &mut Cx, known: &Parameters) {
     let tip = "How many of the cavity's lowest resonances to compute. They are marked on the slider of the frequency, or of k².";
     let resonances = &mut cx.draft.problem.resonances;
     widgets::row(ui, "Resonances", tip, |ui| {
         widgets::stepper(ui, "resonances", resonances, 0..=MOST_RESONANCES, 3)
     });
+    if cx.draft.form() == Form::Plain {
+        wave_number(ui, cx, known);
+    }
 }
 
 fn frequency(ui: &mut Ui, cx: &mut Cx, known: &Parameters) {

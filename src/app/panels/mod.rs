@@ -17,6 +17,7 @@ pub mod sweep;
 mod theory;
 mod troubles;
 mod verdict;
+mod welcome;
 
 use egui::Ui;
 
@@ -55,4 +56,5 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
     // moments
 
     troubles::causes(ui, cx);
+    welcome::show(ui, cx);
 }

@@ -15,6 +15,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
         units(ui, cx);
         frequency::show(ui, cx, &known);
         unpainted(ui, cx.draft, &known);
+        frequency::resonances(ui, cx, &known);
         source(ui, cx, &known);
         parameters::editor(ui, cx);
     });

@@ -67,7 +67,7 @@ fn table(ui: &mut Ui, cx: &mut Cx, model: &Model, known: &Parameters) {
     let (columns, count) = (Coefficient::of(cx.draft.form()), model.finishes.len());
     let height = ui.spacing().interact_size.y;
     // The solvers below must stay in sight.
-    let most_rows = ((ui.content_rect().height() - 540.0) / (height + GAP)).clamp(4.0, 16.0).floor() + 0.5;
+    let most_rows = ((ui.content_rect().height() - 510.0) / (height + GAP)).clamp(4.0, 16.0).floor() + 0.5;
     let whole = ui.available_width() - if count as f32 > most_rows { BAR } else { 0.0 };
     let width = (0.6 * whole / columns.len() as f32).floor();
     let lead = whole - (width + GAP) * columns.len() as f32;
@@ -84,7 +84,7 @@ fn table(ui: &mut Ui, cx: &mut Cx, model: &Model, known: &Parameters) {
         let mut area = egui::ScrollArea::vertical()
             .max_height(most_rows * (height + GAP))
             .min_scrolled_height(most_rows * (height + GAP));
-        if let Some(index) = newly_selected(ui, cx).filter(|_| !ui.ui_contains_pointer()) {
+        if let Some(index) = newly_selected(ui, cx) {
             area = area.vertical_scroll_offset(
                 ((index as f32 + 0.5 - most_rows / 2.0).min(count as f32 - most_rows) * (height + GAP))
                     .max(0.0),

@@ -18,30 +18,34 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
+const COLUMNS: [&str; 8] = ["run", "steps", "κ", "reduced κ", "set-up (s)", "solve (s)", "MiB", "stop"];
+
 fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let curves = Curve::all(cx);
     if curves.is_empty() {
         return sheet.message("There is no run to compare yet.", |_| {});
     }
     let table = table(&curves);
+    // On screen the pins' buttons tell what differs, which leaves the table its room.
+    let shown = Table { columns: table.columns[..COLUMNS.len()].to_vec(), ..table.clone() };
     sheet.widen();
     let ui = &mut sheet.main;
-    ui.horizontal_wrapped(|ui| pins(ui, cx));
+    ui.horizontal_wrapped(|ui| pins(ui, cx, &curves));
     widgets::stale(ui, cx.state.is_stale(), |ui| {
-        widgets::table(ui, &table, 16.0, |ui, row| widgets::swatch(ui, cx.tokens.data(curves[row].color)))
+        widgets::table(ui, &shown, 16.0, |ui, row| widgets::swatch(ui, cx.tokens.data(curves[row].color)))
     });
     sheet.offer(table);
 }
 
-fn pins(ui: &mut Ui, cx: &mut Cx) {
+fn pins(ui: &mut Ui, cx: &mut Cx, curves: &[Curve]) {
     pin_button(ui, cx);
     if cx.draft.pins.is_empty() {
         widgets::caption(ui, "Pin this result, change something, and see both.");
     }
     for (index, pin) in cx.state.experiment.pins.iter().enumerate() {
-        let config = egui::containers::menu::MenuConfig::new()
-            .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-        egui::containers::menu::MenuButton::new(format!("{} ▾", pin.label)).config(config).ui(ui, |ui| {
+        let curve = curves.iter().find(|curve| curve.pin == Some(index) && !curve.difference.is_empty());
+        let difference = curve.map_or("the same problem", |curve| &curve.difference);
+        widgets::form_button(ui, &format!("{}: {difference} ▾", pin.label), 240.0, |ui| {
             let named = |typed: &str| {
                 if typed.is_empty() { Err(Error::input("a pin needs a name")) } else { Ok(typed.to_owned()) }
             };
@@ -77,17 +81,7 @@ pub fn condition(run: &RunReport) -> Cell {
 }
 
 fn table(curves: &[Curve]) -> Table {
-    let mut table = Table::new([
-        "run",
-        "steps",
-        "κ",
-        "reduced κ",
-        "set-up (s)",
-        "solve (s)",
-        "MiB",
-        "stop",
-        "differs by",
-    ]);
+    let mut table = Table::new(COLUMNS.into_iter().chain(["differs by"]));
     for curve in curves {
         let run = curve.run();
         table.rows.push(vec![

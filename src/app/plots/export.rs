@@ -1,7 +1,6 @@
 //! The plot's own menu: its labels and ranges, and saving or copying it.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{PopupCloseBehavior, Ui};
+use egui::Ui;
 
 use super::{Plots, chosen};
 use crate::app::{Command, Cx, capture, widgets};
@@ -13,11 +12,7 @@ const TEXT_WIDTH: f32 = 230.0;
 
 pub fn menu(ui: &mut Ui, cx: &mut Cx, shown: &Plots) {
     ui.add_enabled_ui(shown.figure.is_some() || shown.table.is_some(), |ui| {
-        let config = MenuConfig::new()
-            .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
-            .style(egui::style::StyleModifier::default());
-        MenuButton::new("Export…").config(config).ui(ui, |ui| {
-            ui.set_width(330.0);
+        widgets::form_button(ui, "Export…", 330.0, |ui| {
             if let Some(figure) = &shown.figure {
                 labels(ui, cx, figure);
                 ui.separator();

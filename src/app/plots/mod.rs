@@ -159,8 +159,11 @@ impl Sheet {
 
     /// Says why there is nothing to draw. Buttons that mend that follow in `remedy`.
     pub fn message(&mut self, text: &str, remedy: impl FnOnce(&mut Ui)) {
+        if self.side.min_rect().height() == 0.0 {
+            self.widen();
+        }
         self.main.vertical_centered(|ui| {
-            ui.add_space((0.5 * ui.available_height() - 45.0).max(0.0));
+            ui.add_space((0.5 * ui.available_height() - 60.0).max(0.0));
             ui.weak(text);
             remedy(ui);
         });

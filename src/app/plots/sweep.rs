@@ -9,7 +9,7 @@ use super::{Curve, Plot, Sheet};
 use crate::app::state::Status;
 use crate::app::{Command, Cx, panels, status, widgets};
 use crate::control::text;
-use crate::experiment::{Experiment, Sweep, value_in_words};
+use crate::experiment::{Experiment, value_in_words};
 use crate::export::{Axis, Cell, Dash, Figure, Marker, Scale, Series, Table, fit_line, palette};
 use crate::study::{Report, RunReport, SweepPoint};
 
@@ -102,6 +102,9 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let curves = Curve::present(cx.state);
     let mut tracks = quantity.tracks(experiment, points, &curves);
     sheet.stale = cx.state.is_stale();
+    if points.len() < experiment.sweep_size() {
+        widgets::caption(&mut sheet.side, format!("{} of {} cases", points.len(), experiment.sweep_size()));
+    }
     let table = table(experiment, &tracks, quantity, points);
     let picked = if cx.draft.view.figure.table {
         widgets::caption(&mut sheet.side, "Click a number to load its case.");
@@ -111,7 +114,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
             tracks.extend(REDUCED.tracks(experiment, points, &curves).into_iter().map(Track::reduced));
         }
         sheet.offer(table);
-        let figure = figure(cx, &experiment.sweeps[0], &tracks, quantity);
+        let figure = figure(experiment, &tracks, quantity);
         sheet.figure(figure).clicked.map(|pick| (pick.series, pick.point))
     };
     if let Some(&(case, ..)) = picked.and_then(|(track, cell)| tracks.get(track)?.cells.get(cell)) {
@@ -135,6 +138,7 @@ fn wait(sheet: &mut Sheet, cx: &mut Cx) {
         if widgets::primary_button(ui, "Run the sweep").clicked() {
             cx.send(Command::Run);
         }
+        widgets::form_button(ui, "Values ▾", 300.0, |ui| panels::sweep::editor(ui, cx));
     });
 }
 
@@ -150,10 +154,13 @@ fn controls(sheet: &mut Sheet, cx: &mut Cx, experiment: &Experiment, points: &[S
     if offered.is_empty() {
         offered.push(&QUANTITIES[0]);
     }
+    sheet.side.horizontal(|ui| {
+        widgets::form_button(ui, "Values ▾", 300.0, |ui| panels::sweep::editor(ui, cx));
+        ui.checkbox(&mut cx.draft.view.figure.table, "Table");
+    });
     let style = &mut cx.draft.view.figure;
     let chosen = **offered.iter().find(|quantity| quantity.key == style.quantity).unwrap_or(&offered[0]);
     sheet.side.horizontal(|ui| {
-        ui.toggle_value(&mut style.table, "Table");
         let mut key = chosen.key;
         let options: Vec<_> = offered
             .iter()
@@ -243,8 +250,8 @@ fn axis(label: String, values: impl Iterator<Item = f64>, ratio: f64) -> Axis {
     if least > 0.0 && most >= ratio * least { Axis::log(label) } else { Axis::linear(label) }
 }
 
-fn figure(cx: &Cx, first: &Sweep, tracks: &[Track], quantity: Quantity) -> Figure {
-    let name = cx.draft.path_name(&first.path);
+fn figure(experiment: &Experiment, tracks: &[Track], quantity: Quantity) -> Figure {
+    let (first, name) = (&experiment.sweeps[0], experiment.path_name(&experiment.sweeps[0].path));
     let numbers: Option<Vec<f64>> = first.values.iter().map(Value::as_f64).collect();
     let x = match &numbers {
         Some(numbers) => axis(name.clone(), numbers.iter().copied(), 4.0),
@@ -267,7 +274,7 @@ fn figure(cx: &Cx, first: &Sweep, tracks: &[Track], quantity: Quantity) -> Figur
             series.points.push([x, number(cell)]);
             series.tips.push(format!(
                 "{}Click to load this case",
-                fault.map(|fault| format!("Ended at the {fault}. ")).unwrap_or_default()
+                fault.map(|fault| format!("Not converged: {fault}. ")).unwrap_or_default()
             ));
             faults.points.extend(fault.map(|_| [x, number(cell)]));
         }

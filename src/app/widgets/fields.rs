@@ -51,8 +51,11 @@ pub fn hinted_field<T>(
         typing.unwrap_or_else(|| Typing { text: shown.to_owned(), over: shown.to_owned(), refusal: None });
     let color = typing.refusal.as_ref().map(|_| tokens.error);
     let size = vec2(width.min(ui.available_width()).max(24.0), ui.spacing().interact_size.y);
-    let edit =
-        TextEdit::singleline(&mut typing.text).id(id).text_color_opt(color).align(egui::Align2::LEFT_CENTER);
+    let edit = TextEdit::singleline(&mut typing.text)
+        .id(id)
+        .text_color_opt(color)
+        .align(egui::Align2::LEFT_CENTER)
+        .margin(egui::Margin::symmetric(4, 1));
     let response =
         ui.add_sized(size, edit.hint_text(hint.to_owned()).desired_width(size.x)).accessible_name(name);
     if response.gained_focus() {

@@ -12,6 +12,8 @@ use crate::control::Error;
 
 /// The width of the labels at the left of rows.
 const LABEL_WIDTH: f32 = 84.0;
+/// Where the last request to fold all sections is kept, with the pass that made it.
+const FOLD_ALL: &str = "fold all";
 
 /// The title of a part of a column.
 pub fn heading(ui: &mut Ui, title: &str) -> Response {
@@ -30,6 +32,12 @@ pub fn section(ui: &mut Ui, title: &str, summary: &str, open: bool, body: impl F
     use egui::collapsing_header::{CollapsingState, paint_default_icon};
     let mut state =
         CollapsingState::load_with_default_open(ui.ctx(), egui::Id::unique(("section", title)), open);
+    if let Some((pass, folded)) = ui.data(|data| data.get_temp::<(u64, bool)>(egui::Id::unique(FOLD_ALL)))
+        && ui.cumulative_pass_nr() <= pass + 1
+    {
+        state.set_open(!folded);
+        state.store(ui);
+    }
     let header = ui.horizontal(|ui| {
         let icon = ui.allocate_response(vec2(10.0, 10.0), Sense::hover());
         paint_default_icon(ui, state.openness(ui.ctx()), &icon);
@@ -48,7 +56,13 @@ pub fn section(ui: &mut Ui, title: &str, summary: &str, open: bool, body: impl F
         ui.push_id(title, body);
         ui.add_space(3.0);
     });
-    ui.separator();
+    ui.add(egui::Separator::default().spacing(1.0));
+}
+
+/// Folds or unfolds every section.
+pub fn fold_all(ctx: &egui::Context, folded: bool) {
+    let pass = ctx.cumulative_pass_nr();
+    ctx.data_mut(|data| data.insert_temp(egui::Id::unique(FOLD_ALL), (pass, folded)));
 }
 
 /// A label and its inputs on one line. With an empty `tip`, the glossary explains the label.
@@ -130,6 +144,16 @@ pub fn tab(ui: &mut Ui, label: &str, selected: bool) -> Response {
 pub fn primary_button(ui: &mut Ui, label: &str) -> Response {
     let tokens = Tokens::of(ui);
     ui.add(Button::new(RichText::new(label).color(tokens.canvas)).fill(tokens.accent).stroke(Stroke::NONE))
+}
+
+/// A button that drops down a small form, which stays open until a click falls outside it.
+pub fn form_button(ui: &mut Ui, label: &str, width: f32, form: impl FnOnce(&mut Ui)) {
+    use egui::containers::menu::{MenuButton, MenuConfig};
+    let config = MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    MenuButton::new(label).config(config.style(egui::style::StyleModifier::default())).ui(ui, |ui| {
+        ui.set_width(width);
+        form(ui);
+    });
 }
 
 /// A button that is one symbol. `name` is its tooltip.
