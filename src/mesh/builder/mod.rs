@@ -63,10 +63,12 @@ impl Builder {
     /// Adds an element whose corners are the first of `nodes`, and returns its index. Its nodes may come later.
     pub fn element(&mut self, shape: Shape, nodes: &[i64], place: Place) -> Result<u32> {
         ensure_room(self.elements.len(), "elements")?;
-        let Some(corners) = nodes.get(..shape.corners()) else {
-            let (noun, needed) = (shape.nouns().0, shape.corners());
-            return Err(Error::input(format!("a {noun} needs {needed} nodes, not {}", nodes.len())).at(place));
-        };
+        if !shape.can_have(nodes.len()) {
+            return Err(
+                Error::input(format!("a {} cannot have {} nodes", shape.nouns().0, nodes.len())).at(place)
+            );
+        }
+        let corners = &nodes[..shape.corners()];
         self.is_curved |= nodes.len() > corners.len() && shape.cell_type().is_some();
         let start = (self.corners.len() + self.open_corners.len()) as u32;
         self.open_corners.extend_from_slice(corners);

@@ -41,6 +41,12 @@ impl Shape {
         }
     }
 
+    /// A cell of higher order has at least one more node on each edge. Gmsh writes such cells under the name of
+    /// the linear type in formats that have no name for them.
+    pub fn can_have(self, nodes: usize) -> bool {
+        nodes == self.corners() || nodes >= self.corners() + self.cell_type().map_or(0, CellType::edge_count)
+    }
+
     pub fn cell_type(self) -> Option<CellType> {
         match self {
             Self::Triangle => Some(CellType::Triangle),

@@ -11,28 +11,19 @@ const DIMENSION: i64 = 3;
 const VERTICES: i64 = 4;
 const END: i64 = 54;
 
-/// The sections of elements, as (keyword, code, shape, nodes).
-const ELEMENTS: [(&str, i64, Shape, usize); 20] = [
-    ("Edges", 5, Shape::Line, 2),
-    ("EdgesP2", 25, Shape::Line, 3),
-    ("EdgesP3", 92, Shape::Line, 4),
-    ("Triangles", 6, Shape::Triangle, 3),
-    ("TrianglesP2", 24, Shape::Triangle, 6),
-    ("TrianglesP3", 90, Shape::Triangle, 10),
-    ("Quadrilaterals", 7, Shape::Quadrilateral, 4),
-    ("Quadrangles", 7, Shape::Quadrilateral, 4),
-    ("QuadrilateralsQ2", 27, Shape::Quadrilateral, 9),
-    ("Tetrahedra", 8, Shape::Tetrahedron, 4),
-    ("TetrahedraP2", 30, Shape::Tetrahedron, 10),
-    ("TetrahedraP3", 96, Shape::Tetrahedron, 20),
-    ("Hexahedra", 10, Shape::Hexahedron, 8),
-    ("Hexaedra", 10, Shape::Hexahedron, 8),
-    ("HexahedraQ2", 33, Shape::Hexahedron, 27),
-    ("Prisms", 9, Shape::Prism, 6),
-    ("Pentahedra", 9, Shape::Prism, 6),
-    ("PrismsP2", 86, Shape::Prism, 18),
-    ("Pyramids", 49, Shape::Pyramid, 5),
-    ("PyramidsP2", 87, Shape::Pyramid, 14),
+/// The sections of elements, as (keyword, shape, the codes and nodes of the linear and the quadratic type).
+#[rustfmt::skip]
+const ELEMENTS: [(&str, Shape, [(i64, usize); 2]); 10] = [
+    ("Edges", Shape::Line, [(5, 2), (25, 3)]),
+    ("Triangles", Shape::Triangle, [(6, 3), (24, 6)]),
+    ("Quadrilaterals", Shape::Quadrilateral, [(7, 4), (27, 9)]),
+    ("Quadrangles", Shape::Quadrilateral, [(7, 4), (27, 9)]),
+    ("Tetrahedra", Shape::Tetrahedron, [(8, 4), (30, 10)]),
+    ("Hexahedra", Shape::Hexahedron, [(10, 8), (33, 27)]),
+    ("Hexaedra", Shape::Hexahedron, [(10, 8), (33, 27)]),
+    ("Prisms", Shape::Prism, [(9, 6), (86, 18)]),
+    ("Pentahedra", Shape::Prism, [(9, 6), (86, 18)]),
+    ("Pyramids", Shape::Pyramid, [(49, 5), (87, 14)]),
 ];
 
 struct Reader {
@@ -46,20 +37,27 @@ struct Reader {
 pub fn read_text(bytes: &[u8], job: &Job) -> Result<Builder> {
     let (mut reader, file) = (Reader::new(2), &mut Scanner::new(bytes, Some(b'#'), job));
     while let Some(word) = file.next_word()? {
-        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
+        let stem = match word {
+            [stem @ .., b'P' | b'Q', b'2'..=b'9'] => stem,
+            _ => word,
+        };
+        let is = |keyword: &str| stem.eq_ignore_ascii_case(keyword.as_bytes());
         if is("End") {
             break;
+        } else if is("MeshVersionFormatted") {
+            reader = Reader::new(file.integer("the version")?);
         } else if is("Dimension") {
             reader.dimension = file.dimension()?;
         } else if is("Vertices") {
             reader.read_vertices(file)?;
-        } else if let Some(&(_, _, shape, nodes)) = ELEMENTS.iter().find(|section| is(section.0)) {
-            reader.read_elements(file, shape, nodes)?;
+        } else if let Some(&(_, shape, _)) = ELEMENTS.iter().find(|section| is(section.0)) {
+            let count = file.count(shape.nouns().1)?;
+            let nodes = nodes_in_row(file)?.filter(|&nodes| shape.can_have(nodes)).unwrap_or(shape.corners());
+            reader.read_elements(file, shape, count, nodes)?;
         } else if word.starts_with(b"Periodic") {
             reader.builder.is_periodic = true;
             continue;
-        } else if is("Polyhedra") || is("Polygons") || word.starts_with(b"Tetra") || word.starts_with(b"Hexa")
-        {
+        } else if is("Polyhedra") || is("Polygons") {
             return Err(file.unexpected("cells of a type that is supported", word));
         } else {
             continue;
@@ -69,6 +67,24 @@ pub fn read_text(bytes: &[u8], job: &Job) -> Result<Builder> {
         }
     }
     Ok(reader.builder)
+}
+
+/// The nodes before the reference on the next line. Gmsh gives some curved cells the linear keyword, so the
+/// keyword does not tell.
+fn nodes_in_row(file: &Scanner) -> Result<Option<usize>> {
+    let mut ahead = file.clone();
+    if !ahead.rest_of_line().is_empty() || !ahead.sees_number() {
+        return Ok(None);
+    }
+    let (mut row, mut numbers) = (ahead.next_line("an element")?, 0);
+    while row.next_word()?.is_some() {
+        numbers += 1;
+    }
+    Ok(Some(numbers - 1))
+}
+
+fn binary_elements(code: i64) -> Option<(Shape, usize)> {
+    ELEMENTS.iter().find_map(|&(_, shape, types)| Some((shape, types.iter().find(|kind| kind.0 == code)?.1)))
 }
 
 pub fn is_binary(head: &[u8]) -> bool {
@@ -92,8 +108,9 @@ pub fn read_binary(bytes: &[u8], job: &Job) -> Result<Builder> {
             reader.dimension = file.typed_integer(Kind::INT, "the dimension")?.clamp(2, 3) as usize;
         } else if code == VERTICES {
             reader.read_vertices(file)?;
-        } else if let Some(&(_, _, shape, nodes)) = ELEMENTS.iter().find(|section| section.1 == code) {
-            reader.read_elements(file, shape, nodes)?;
+        } else if let Some((shape, nodes)) = binary_elements(code) {
+            let count = file.typed_count(reader.integer, shape.nouns().1)?;
+            reader.read_elements(file, shape, count, nodes)?;
         } else {
             let ahead = (next as usize).checked_sub(bytes.len() - file.remaining().len());
             file.take(
@@ -112,16 +129,28 @@ impl Reader {
     }
 
     fn read_vertices(&mut self, file: &mut Scanner) -> Result<()> {
-        for number in 1..=file.typed_count(self.integer, "vertices")? {
-            self.builder.node(number as i64, file.point(self.real, self.dimension)?)?;
+        let mut points = Vec::new();
+        for _ in 0..file.typed_count(self.integer, "vertices")? {
+            points.push(file.point(self.real, self.dimension)?);
             file.typed_integer(self.integer, "a vertex's reference")?;
         }
-        Ok(())
+        // Version 1 is in single precision, but TetGen and others put more digits under that heading.
+        let spells_a_single = |x: &f64| (*x as f32).to_string().parse() == Ok(*x);
+        if self.real != Kind::DOUBLE && points.iter().flatten().all(spells_a_single) {
+            points.iter_mut().flatten().for_each(|x| *x = f64::from(*x as f32));
+        }
+        (1..).zip(points).try_for_each(|(number, point)| self.builder.node(number, point))
     }
 
-    fn read_elements(&mut self, file: &mut Scanner, shape: Shape, node_count: usize) -> Result<()> {
+    fn read_elements(
+        &mut self,
+        file: &mut Scanner,
+        shape: Shape,
+        count: usize,
+        node_count: usize,
+    ) -> Result<()> {
         let mut nodes = Vec::new();
-        for _ in 0..file.typed_count(self.integer, shape.nouns().1)? {
+        for _ in 0..count {
             file.nodes(self.integer, node_count, &mut nodes)?;
             let reference = file.typed_integer(self.integer, "an element's reference")?;
             self.builder.tagged_element(shape, &nodes, reference, file.place())?;

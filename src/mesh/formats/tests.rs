@@ -7,8 +7,8 @@ use crate::mesh::{BUILTIN_NAMES, DefectKind, Key, Mesh, Point, ReadOptions, buil
 
 /// One mesh of two cubes, as `tests/data/meshes/make.py` describes it.
 #[rustfmt::skip]
-const TWO_CUBES: [&str; 20] = [
-    "2.2.msh", "2.2-binary.msh", "2.2-parametric.msh", "4.0.msh", "4.1.msh", "4.1-binary.msh",
+const TWO_CUBES: [&str; 21] = [
+    "1.msh", "2.2.msh", "2.2-binary.msh", "2.2-parametric.msh", "4.0.msh", "4.1.msh", "4.1-binary.msh",
     "4.1-partitioned.msh", "gmsh.mesh", "meshio.meshb", "gmsh.vtk", "5.1.vtk", "5.1-binary.vtk", "text.vtu",
     "inline.vtu", "base64-zlib.vtu", "raw-lz4.vtu", "raw-lzma.vtu", "mfem.mesh", "comsol.mphtxt",
     "4.1-quadratic.msh",
@@ -104,6 +104,27 @@ fn tetgen_is_opened_by_any_of_its_files() {
     assert_eq!(mesh.names(), ["1.5", "-3.0"]);
     assert_eq!((mesh.volume(), mesh.facet_groups.len()), (0.5, 1));
     assert_eq!(open("tetgen.node"), mesh);
+}
+
+#[test]
+fn medit_1_is_in_single_precision_unless_it_has_more_digits() {
+    let width = |version: u8, x: &str| {
+        let vertices = format!("Dimension 2 Vertices 3 0 0 1 {x} 0 1 0 1 1");
+        parse(format!("MeshVersionFormatted {version} {vertices} Triangles 1 1 2 3 1")).unwrap().bounds()[1].x
+    };
+    assert_eq!(
+        [width(1, "0.1"), width(2, "0.1"), width(1, "0.1000000001")],
+        [0.1f32.into(), 0.1, 0.1000000001]
+    );
+}
+
+#[test]
+fn curved_cells_may_bear_the_name_of_the_linear_type() {
+    for file in ["quartic.inp", "quartic.mesh", "quadratic.inp"] {
+        let mesh = open(file);
+        assert!((mesh.volume() - 2.0).abs() < 1e-9 && mesh.facet_groups[0].members.len() == 1, "{file}");
+        assert!(matches!(&mesh.warnings[..], [only] if only.contains("only their corners")), "{file}");
+    }
 }
 
 #[test]

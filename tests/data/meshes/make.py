@@ -14,6 +14,7 @@ import vtk
 from netgen import occ
 
 GMSH_FILES: dict[str, dict[str, float]] = {
+    "1.msh": {"MshFileVersion": 1},
     "2.2.msh": {"MshFileVersion": 2.2},
     "2.2-binary.msh": {"MshFileVersion": 2.2, "Binary": 1},
     "2.2-parametric.msh": {"MshFileVersion": 2.2, "SaveParametric": 1},
@@ -42,6 +43,20 @@ def write_gmsh(name: str, options: dict[str, float], order: int = 1, partitions:
         gmsh.model.mesh.partition(partitions)
     for option, value in options.items():
         gmsh.option.setNumber(f"Mesh.{option}", value)
+    gmsh.write(name)
+    gmsh.finalize()
+
+
+def write_curved_squares(name: str, order: int) -> None:
+    gmsh.initialize()
+    gmsh.model.occ.addRectangle(0, 0, 0, 2, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.addPhysicalGroup(2, [1], 7, "air")
+    gmsh.model.addPhysicalGroup(1, [4], 7, "port")
+    gmsh.model.mesh.setSize(gmsh.model.getEntities(0), 1.5)
+    gmsh.model.mesh.setTransfiniteAutomatic()
+    gmsh.model.mesh.generate(2)
+    gmsh.model.mesh.setOrder(order)
     gmsh.write(name)
     gmsh.finalize()
 
@@ -87,6 +102,8 @@ def main() -> None:
         write_gmsh(name, options)
     write_gmsh("4.1-partitioned.msh", {}, partitions=3)
     write_gmsh("4.1-quadratic.msh", {}, order=2)
+    for name, order in (("quadratic.inp", 2), ("quartic.inp", 4), ("quartic.mesh", 4)):
+        write_curved_squares(name, order)
     write_vtk()
     write_netgen()
     meshio.write("meshio.meshb", meshio.read("gmsh.mesh"))

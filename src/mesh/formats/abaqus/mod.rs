@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::control::limits::MAX_MESH_ITEMS;
 use crate::control::{Error, Job, Result};
 use crate::mesh::Point;
-use crate::mesh::builder::{Builder, Rank};
+use crate::mesh::builder::{Builder, Rank, Shape};
 use crate::mesh::formats::number::whole;
 use cards::Card;
 use sets::Model;
@@ -154,10 +154,11 @@ impl Reader<'_> {
         card.for_each_row(|row| {
             place = if numbers.is_empty() { row.line.place() } else { place };
             row.integers("a node number").try_for_each(|number| number.map(|number| numbers.push(number)))?;
-            if numbers.len() > node_count + 1 {
-                return Err(wrong(place));
-            }
-            if numbers.len() == node_count + 1 {
+            let goes_on = numbers.len() > node_count + 1 && row.line.remaining().ends_with(b",");
+            if numbers.len() > node_count && !goes_on {
+                if let (Shape::Line, 3, [_, _, middle, end]) = (shape, node_count, &mut numbers[..]) {
+                    std::mem::swap(middle, end);
+                }
                 let element = self.builder.element(shape, &numbers[1..], place)?;
                 self.model.add_element(scope, numbers[0], element, set)?;
                 numbers.clear();

@@ -1,4 +1,4 @@
-//! Gmsh's MSH 2, 4.0 and 4.1, as text or binary ("MSH file format" in the Gmsh reference manual).
+//! Gmsh's MSH 1, 2, 4.0 and 4.1, as text or binary ("MSH file format" in the Gmsh reference manual).
 //!
 //! A cell's material is its physical group, or its entity if it has none. Unknown sections are skipped.
 
@@ -12,8 +12,6 @@ use crate::control::{Job, Result};
 use crate::mesh::builder::Builder;
 use version4::Version4;
 
-const OTHER_VERSION: &str = "save the mesh as MSH 4.1 or 2.2, with gmsh -format msh41";
-
 pub fn read(bytes: &[u8], job: &Job) -> Result<Builder> {
     let (mut builder, file) = (Builder::default(), &mut Scanner::new(bytes, None, job));
     let mut version4 = None;
@@ -23,7 +21,8 @@ pub fn read(bytes: &[u8], job: &Job) -> Result<Builder> {
         let Some(section) = word.strip_prefix(b"$") else { continue };
         let end = [b"$End", section].concat();
         match (section, &mut version4) {
-            (b"NOD" | b"NOE", _) => return Err(file.error(format!("MSH 1 is not read; {OTHER_VERSION}"))),
+            (b"NOD", _) => version2::read_nodes(file, &mut builder, false)?,
+            (b"ELM", _) => version2::read_oldest_elements(file, &mut builder)?,
             (b"MeshFormat", _) => (version4, has_format) = (read_format(file)?, true),
             (b"Nodes" | b"Elements", _) if !has_format => {
                 return Err(file.error("$MeshFormat must come first"));
@@ -70,7 +69,7 @@ fn read_format(file: &mut Scanner) -> Result<Option<Version4>> {
     match version {
         2.0..3.0 => Ok(None),
         4.0..5.0 => Ok(Some(Version4::new(version < 4.1, Kind::Unsigned(size.clamp(4, 8) as usize)))),
-        _ => Err(file.error(format!("MSH version {version} is not read; {OTHER_VERSION}"))),
+        _ => Err(file.error(format!("MSH version {version} is not read; save it as 4.1 or 2.2"))),
     }
 }
 

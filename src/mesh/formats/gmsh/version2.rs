@@ -51,6 +51,17 @@ pub fn read_elements(file: &mut Scanner, builder: &mut Builder) -> Result<()> {
     Ok(())
 }
 
+/// MSH 1, which Netgen still exports: `number type group entity count nodes…`.
+pub fn read_oldest_elements(file: &mut Scanner, builder: &mut Builder) -> Result<()> {
+    let mut nodes = Vec::new();
+    for _ in 0..file.count("elements")? {
+        file.integer("an element number")?;
+        let kind = read_type(file)?;
+        read_element(file, builder, kind, 3, &mut nodes)?;
+    }
+    Ok(())
+}
+
 fn read_tag_count(file: &mut Scanner) -> Result<i64> {
     file.typed_integer(Kind::INT, "the number of tags")
 }

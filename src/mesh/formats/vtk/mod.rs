@@ -103,9 +103,6 @@ impl Grid<'_> {
             8 | 11 => shape.untwist(nodes),
             // In the legacy format a polyhedron's list starts with counts.
             42 => nodes.reverse(),
-            5 | 9 | 10 | 12 if nodes.len() != shape.corners() => {
-                return Err(Error::input(format!("a {} cannot have {} nodes", shape.nouns().0, nodes.len())));
-            }
             _ => {}
         }
         Ok(shape)
