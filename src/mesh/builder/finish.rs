@@ -14,6 +14,9 @@ const PLANE: f64 = 1e-7;
 /// Outside these sizes, the powers of a length that the element matrices hold leave the range of `f64`.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
+const LOST_GROUPS: &str = "the file names physical groups, but puts no cell in them, as MSH 2 does with \
+                           Mesh.SaveAll; save it as MSH 4.1 to keep them";
+
 impl Builder {
     /// Builds the mesh. It may have fatal defects; an error means that there is nothing to show.
     pub fn finish(mut self, options: &ReadOptions, job: &Job) -> Result<Mesh> {
@@ -44,6 +47,9 @@ impl Builder {
         let mut mesh = Mesh::new(cell_type, points, corners, job)?;
         mesh.warnings = self.take_warnings();
         assign_subdomains(&mut mesh, self.sets.groups(cell_type.dimension(), &cell_of_element));
+        if self.sets.has_names(mesh.dimension()) && mesh.subdomains.iter().all(|label| label.is_entity) {
+            mesh.warnings.push(LOST_GROUPS.to_owned());
+        }
         self.add_facet_groups(&mut mesh, &vertex_of_node, job)?;
 
         job.step("checking the mesh", 0.6)?;

@@ -23,7 +23,7 @@ use crate::control::limits::MAX_MESH_ITEMS;
 use crate::control::{Error, Result, ensure_fits, text};
 
 /// The memory that a node or an element takes until the mesh is built.
-const BYTES_PER_ITEM: f64 = 64.0;
+pub const BYTES_PER_ITEM: f64 = 64.0;
 
 #[derive(Clone, Copy)]
 struct Element {

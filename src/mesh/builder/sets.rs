@@ -72,6 +72,10 @@ impl Sets {
         }
     }
 
+    pub(super) fn has_names(&self, dimension: usize) -> bool {
+        self.names.keys().any(|key| key.0 == Some(dimension))
+    }
+
     /// Adds a named group of all elements of this dimension that have one of `tags`.
     pub fn unite(&mut self, dimension: usize, name: String, tags: Vec<i64>) {
         self.unions.push(Union { dimension, name, tags });

@@ -6,9 +6,9 @@ use std::fmt::Display;
 
 use super::number::{ByteOrder, Kind, whole};
 use crate::control::limits::MAX_MESH_ITEMS;
-use crate::control::{Error, Job, Result, text};
+use crate::control::{Error, Job, Result, ensure_fits, text};
 use crate::mesh::Point;
-use crate::mesh::builder::Place;
+use crate::mesh::builder::{BYTES_PER_ITEM, Place};
 
 /// Bytes between two looks at the job.
 const CHECK_EVERY: usize = 1 << 18;
@@ -244,7 +244,11 @@ impl<'a> Scanner<'a> {
 
     fn checked_count(&self, count: i64, items: &str) -> Result<usize> {
         match usize::try_from(count) {
-            Ok(count) if count <= MAX_MESH_ITEMS => Ok(count),
+            Ok(count) if count <= MAX_MESH_ITEMS => {
+                // A count that the rest of the file cannot hold fails better where the file ends.
+                let bytes = BYTES_PER_ITEM * count.min(self.remaining().len()) as f64;
+                ensure_fits(bytes, &format!("reading the {items}"), "use a coarser mesh").map(|()| count)
+            }
             Ok(count) => {
                 let (count, limit) = (text::count(count), text::count(MAX_MESH_ITEMS));
                 Err(Error::limit(format!("{count} {items} pass the limit of {limit}")).at(self.place()))

@@ -149,6 +149,8 @@ fn errors_name_the_line_and_the_cause() {
     let file = |element: &str| format!("{head}1\n{element}\n$EndElements\n");
     let sound = file("1 2 0 1 2 3");
     assert_eq!(parse(&sound).unwrap().volume(), 0.5);
+    let saved_all = file("1 2 2 0 5 1 2 3") + "$PhysicalNames\n1\n2 1 \"air\"\n$EndPhysicalNames\n";
+    assert!(parse(saved_all).unwrap().warnings[0].contains("Mesh.SaveAll"));
     for (text, expected) in [
         (file("1 2 0 1 2 9"), "line 12: a triangle uses node 9, which the file does not define"),
         (file("1 2 0 1 2"), "line 12: the line ends where a node number should be"),

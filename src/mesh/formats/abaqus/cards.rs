@@ -1,8 +1,12 @@
 //! The syntax of an Abaqus input file: keyword lines with parameters, each followed by lines of fields.
 
-use crate::control::{Job, Result};
+use crate::control::text::count;
+use crate::control::{Error, Job, Result};
 use crate::mesh::builder::Shape;
 use crate::mesh::formats::scanner::{Scanner, decode, parse_integer, parse_real, unquote};
+
+/// Keyword lines in a file, and in all instances of its parts.
+const MAX_CARDS: usize = 1_000_000;
 
 /// A keyword line, and the way to its data.
 pub struct Card<'a> {
@@ -26,6 +30,7 @@ pub fn split<'a>(bytes: &'a [u8], job: &'a Job) -> Result<Vec<Card<'a>>> {
         let Some(text) = line.remaining().strip_prefix(b"*").filter(|text| !text.starts_with(b"*")) else {
             continue;
         };
+        ensure_within_limit(cards.len())?;
         let mut text = text.to_vec();
         // A trailing comma continues the line, though some writers leave one before the data.
         while text.ends_with(b",") && !file.is_done() && file.remaining()[0].is_ascii_alphabetic() {
@@ -41,6 +46,13 @@ pub fn split<'a>(bytes: &'a [u8], job: &'a Job) -> Result<Vec<Card<'a>>> {
         cards.push(Card { keyword, parameters: fields.map(parameter).collect(), line, data: file.clone() });
     }
     Ok(cards)
+}
+
+pub fn ensure_within_limit(cards: usize) -> Result<()> {
+    if cards <= MAX_CARDS {
+        return Ok(());
+    }
+    Err(Error::limit(format!("there are more keywords than the limit of {}", count(MAX_CARDS))))
 }
 
 /// Splits at the commas outside quotes.

@@ -10,7 +10,6 @@ mod sets;
 use nalgebra::{Isometry3, Point3, Translation3, Unit, UnitQuaternion};
 use rustc_hash::FxHashMap;
 
-use crate::control::limits::MAX_MESH_ITEMS;
 use crate::control::{Error, Job, Result};
 use crate::mesh::Point;
 use crate::mesh::builder::{Builder, Rank, Shape};
@@ -104,9 +103,7 @@ impl Reader<'_> {
     fn read_card(&mut self, card: &Card, scope: usize, placement: &Isometry3<f64>) -> Result<()> {
         self.job.check()?;
         self.cards_read += 1;
-        if self.cards_read > MAX_MESH_ITEMS {
-            return Err(Error::limit(format!("the instances pass the limit of {MAX_MESH_ITEMS} keywords")));
-        }
+        cards::ensure_within_limit(self.cards_read)?;
         if let Some(name) = card.parameter("INPUT") {
             let place = card.line.place();
             self.builder.warnings.push(format!("{place} includes {name:?}, which is not read; paste it in"));
