@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::coincident;
 use crate::control::text::{count, counted};
 use crate::control::{Job, Result};
+use crate::linalg::DisjointSets;
 use crate::mesh::{DefectKind, Mesh, NO_CELL, Point, bounds};
 
 /// How far a probe lies outside its facet, as a share of the way from the cell's centroid to that facet.
@@ -74,26 +75,18 @@ fn twins(mesh: &Mesh, job: &Job) -> Result<Vec<bool>> {
 
 /// A point in each set of cells that are joined through facets, the largest set first.
 fn parts(mesh: &Mesh) -> Vec<Point> {
-    let mut seen = vec![false; mesh.cell_count()];
-    let (mut parts, mut stack) = (Vec::new(), Vec::new());
-    for seed in 0..mesh.cell_count() {
-        if std::mem::replace(&mut seen[seed], true) {
-            continue;
-        }
-        let mut size = 0usize;
-        stack.push(seed);
-        while let Some(cell) = stack.pop() {
-            size += 1;
-            for other in mesh.facets_of(cell).iter().flat_map(|&facet| mesh.facet_cells[facet as usize]) {
-                if other != NO_CELL && !std::mem::replace(&mut seen[other as usize], true) {
-                    stack.push(other as usize);
-                }
-            }
-        }
-        parts.push((size, seed));
+    let mut sets = DisjointSets::new(mesh.cell_count());
+    for &[first, second] in mesh.facet_cells.iter().filter(|cells| cells[1] != NO_CELL) {
+        sets.join(first as usize, second as usize);
     }
-    parts.sort_by_key(|&(size, _)| std::cmp::Reverse(size));
-    parts.into_iter().map(|(_, seed)| mesh.centroid(seed)).collect()
+    let (labels, count) = sets.labels();
+    // The size of each part, and its last cell.
+    let mut parts = vec![(0usize, 0); count];
+    for (cell, part) in labels.into_iter().enumerate() {
+        parts[part as usize] = (parts[part as usize].0 + 1, cell);
+    }
+    parts.sort_unstable();
+    parts.into_iter().rev().map(|(_, cell)| mesh.centroid(cell)).collect()
 }
 
 /// Those of the boundary `facets` that have a cell on their outer side.

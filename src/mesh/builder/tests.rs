@@ -150,7 +150,9 @@ fn the_smallest_group_is_the_subdomain_and_larger_ones_still_select() {
     builder.sets.name(Some(2), 1, "all".into());
     builder.sets.name(Some(1), 5, "a curve".into());
     let mesh = finish(builder, 1.0, false);
-    assert_eq!((mesh.cell_subdomain.as_slice(), mesh.names()), (&[1, 0, 0, 0][..], vec!["all".to_owned()]));
+    let corner = (0..4).filter(|&cell| mesh.cell_subdomain[cell] == 1).map(|cell| mesh.centroid(cell));
+    assert_eq!(corner.collect::<Vec<_>>(), [Point::new(0.25, 0.25, 0.0)]);
+    assert_eq!(mesh.names(), ["all"]);
     assert_eq!(mesh.select_cells(&Key::Name("all".into())).unwrap(), [0, 1, 2, 3]);
     assert!(mesh.warnings[0].contains("more than one group"));
 }
@@ -168,6 +170,10 @@ fn an_entity_stays_apart_from_the_group_of_its_number() {
     }
     let mesh = finish(builder, 1.0, false);
     assert_eq!((mesh.vertex_count(), mesh.cell_count()), (4, 2));
-    assert_eq!(mesh.select_cells(&Key::Tag(5)).unwrap(), [0]);
-    assert_eq!(mesh.select_cells(&Key::Name("entity 5".into())).unwrap(), [1]);
+    let is_above_diagonal = |key| {
+        let centres = mesh.select_cells(&key).unwrap().into_iter().map(|cell| mesh.centroid(cell as usize));
+        centres.map(|centre| centre.y > centre.x).collect::<Vec<_>>()
+    };
+    assert_eq!(is_above_diagonal(Key::Tag(5)), [false]);
+    assert_eq!(is_above_diagonal(Key::Name("entity 5".into())), [true]);
 }
