@@ -84,21 +84,20 @@ fn frame(ui: &mut Ui, figure: &Figure) -> (Response, PlotTransform) {
         .y_grid_spacer(|input| marks(&figure.y, &input, most[1]))
         .custom_x_axes(vec![hints(AxisHints::new_x(), ui, &figure.x, most[0])])
         .custom_y_axes(vec![hints(AxisHints::new_y(), ui, &figure.y, most[1])]);
-    let shown = ui.name_inputs(&figure.title, |ui| {
-        plot.show(ui, |plot| {
-            let wheel =
-                if plot.response().hovered() { plot.ctx().input(|i| i.smooth_scroll_delta.y) } else { 0.0 };
-            let panned = plot.response().dragged_by(egui::PointerButton::Secondary);
-            let moved = (moved || panned || wheel != 0.0) && !plot.response().double_clicked();
-            if !moved {
-                let [x, y] = extents;
-                plot.set_plot_bounds(PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]));
-            } else if wheel != 0.0 {
-                plot.zoom_bounds_around_hovered(Vec2::splat((wheel / 300.0).exp()));
-            }
-            moved
-        })
+    let shown = plot.show(ui, |plot| {
+        let wheel =
+            if plot.response().hovered() { plot.ctx().input(|i| i.smooth_scroll_delta.y) } else { 0.0 };
+        let panned = plot.response().dragged_by(egui::PointerButton::Secondary);
+        let moved = (moved || panned || wheel != 0.0) && !plot.response().double_clicked();
+        if !moved {
+            let [x, y] = extents;
+            plot.set_plot_bounds(PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]));
+        } else if wheel != 0.0 {
+            plot.zoom_bounds_around_hovered(Vec2::splat((wheel / 300.0).exp()));
+        }
+        moved
     });
+    shown.response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, &figure.title));
     ui.data_mut(|data| data.insert_temp(id, shown.inner));
     if shown.inner {
         let corner = shown.transform.frame().right_top() + vec2(-6.0, 4.0);

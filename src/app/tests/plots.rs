@@ -12,12 +12,7 @@ impl User {
     /// Clicks a point of the figure on show.
     fn click_point(&mut self, series: usize, point: usize) {
         let figure = self.figure();
-        let frame = self
-            .0
-            .get_all_by_label(&figure.title)
-            .map(|node| node.rect())
-            .max_by(|a, b| a.area().total_cmp(&b.area()))
-            .unwrap();
+        let frame = self.0.get_by_role_and_label(Role::Image, &figure.title).rect();
         let (at, [x, y]) = (figure.position(figure.series[series].points[point]).unwrap(), figure.extents());
         let share =
             egui::vec2(((at[0] - x[0]) / (x[1] - x[0])) as f32, ((y[1] - at[1]) / (y[1] - y[0])) as f32);
