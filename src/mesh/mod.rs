@@ -16,13 +16,13 @@ mod squares;
 mod tests;
 mod topology;
 
-pub use cell::{CellType, Few, ReferenceCell, ReferenceFacet};
+pub use cell::{CellType, Few, ReferenceFacet};
 pub use defect::{Defect, DefectKind};
 pub use generate::generate;
 pub use groups::{Group, Key, Label};
+pub use read::{ReadOptions, builtin, inspect};
 #[cfg(feature = "internals")]
-pub use read::from_tetgen_bytes;
-pub use read::{BUILTIN_NAMES, EXTENSIONS, ReadOptions, builtin, from_bytes, inspect, read};
+pub use read::{from_bytes, from_tetgen_bytes};
 pub use refine::{ensure_refinable, refine};
 pub use topology::Adjacency;
 

@@ -11,13 +11,9 @@ use crate::control::limits::MAX_FILE_BYTES;
 use crate::control::{Error, Job, Result, ensure_fits, text};
 
 /// The meshes that come with the program, for `file = "builtin:NAME"`.
-pub const BUILTIN_NAMES: [&str; 2] = ["coil", "ring"];
+pub(super) const BUILTIN_NAMES: [&str; 2] = ["coil", "ring"];
 const BUILTIN_FILES: [&[u8]; 2] =
     [include_bytes!("../../assets/meshes/coil.msh.gz"), include_bytes!("../../assets/meshes/ring.msh.gz")];
-
-/// The extensions to offer in a file dialog. The format itself is told by the content.
-pub const EXTENSIONS: [&str; 11] =
-    ["msh", "vtk", "vtu", "vol", "gz", "mesh", "meshb", "ele", "node", "inp", "mphtxt"];
 
 /// Bytes that are loaded between two looks at the job.
 const STEP_BYTES: u64 = 16 << 20;
@@ -37,14 +33,7 @@ impl Default for ReadOptions {
     }
 }
 
-/// Reads a mesh that can be solved on.
-pub fn read(path: &Path, options: &ReadOptions, job: &Job) -> Result<Mesh> {
-    let mesh = inspect(path, options, job)?;
-    mesh.ensure_solvable().map_err(|error| error.at(path.display()))?;
-    Ok(mesh)
-}
-
-/// Reads a mesh even if it has fatal defects, so that they can be shown.
+/// Reads a mesh even if it has fatal defects, so that they can be shown. See `Mesh::ensure_solvable`.
 pub fn inspect(path: &Path, options: &ReadOptions, job: &Job) -> Result<Mesh> {
     let extension = path.extension().unwrap_or_default();
     if ["ele", "node", "face"].iter().any(|tetgen| extension.eq_ignore_ascii_case(tetgen)) {

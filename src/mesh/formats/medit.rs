@@ -11,9 +11,12 @@ const DIMENSION: i64 = 3;
 const VERTICES: i64 = 4;
 const END: i64 = 54;
 
-/// The sections of elements, as (keyword, shape, the codes and nodes of the linear and the quadratic type).
+/// The code of a section of elements, and the nodes of each.
+type Coded = (i64, usize);
+
+/// The sections of elements, as (keyword, shape, the linear and the quadratic type).
 #[rustfmt::skip]
-const ELEMENTS: [(&str, Shape, [(i64, usize); 2]); 10] = [
+const ELEMENTS: [(&str, Shape, [Coded; 2]); 10] = [
     ("Edges", Shape::Line, [(5, 2), (25, 3)]),
     ("Triangles", Shape::Triangle, [(6, 3), (24, 6)]),
     ("Quadrilaterals", Shape::Quadrilateral, [(7, 4), (27, 9)]),

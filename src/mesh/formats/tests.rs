@@ -2,8 +2,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use crate::control::{Error, Job};
+use crate::mesh::read::{BUILTIN_NAMES, from_bytes};
 use crate::mesh::tests::geometry;
-use crate::mesh::{BUILTIN_NAMES, DefectKind, Key, Mesh, Point, ReadOptions, builtin, from_bytes, read};
+use crate::mesh::{DefectKind, Key, Mesh, Point, ReadOptions, builtin, inspect};
 
 /// One mesh of two cubes, as `tests/data/meshes/make.py` describes it.
 #[rustfmt::skip]
@@ -19,7 +20,7 @@ fn path(name: &str) -> PathBuf {
 }
 
 fn open(name: &str) -> Mesh {
-    read(&path(name), &ReadOptions::default(), &Job::silent()).unwrap()
+    inspect(&path(name), &ReadOptions::default(), &Job::silent()).unwrap()
 }
 
 fn text(name: &str) -> String {
@@ -82,7 +83,7 @@ fn names_are_kept() {
 fn instances_are_placed_and_can_be_merged() {
     assert_eq!(open("assembly.inp").defects[0].kind, DefectKind::CoincidentNodes);
     let options = ReadOptions { merge_nodes: true, ..ReadOptions::default() };
-    let mesh = read(&path("assembly.inp"), &options, &Job::silent()).unwrap();
+    let mesh = inspect(&path("assembly.inp"), &options, &Job::silent()).unwrap();
     assert_two_cubes(&mesh, &named("Right.Solid"), &named("port"), "assembly.inp");
     assert_eq!((mesh.vertex_count(), mesh.warnings.len()), (12, 0));
     assert_eq!(mesh.select_cells(&named("both cubes")).unwrap(), [0, 1]);
@@ -166,7 +167,7 @@ fn errors_name_the_line_and_the_cause() {
         let message = parse(text).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
-    let missing = read(&path("nowhere.msh"), &ReadOptions::default(), &Job::silent()).unwrap_err();
+    let missing = inspect(&path("nowhere.msh"), &ReadOptions::default(), &Job::silent()).unwrap_err();
     assert!(missing.to_string().ends_with("nowhere.msh: there is no such file"));
 }
 
