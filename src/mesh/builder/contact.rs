@@ -25,8 +25,10 @@ pub fn check(mesh: &mut Mesh, job: &Job) -> Result<()> {
     let covered = covered_facets(mesh, mesh.boundary_facets().filter(|facet| !is_matched(facet)), job)?;
     let contacts: Vec<Point> =
         covered.into_iter().map(|facet| mesh.mean(&mesh.facet_vertices(facet))).collect();
+    // Where two different surface meshes touch, a few nodes coincide, but merging them would repair nothing.
+    let merging_helps = contacts.is_empty() || mesh.boundary_facets().any(|facet| is_matched(&facet));
     let twins: Vec<Point> =
-        mesh.points.iter().zip(has_twin).filter(|pair| pair.1).map(|pair| *pair.0).collect();
+        mesh.points.iter().zip(has_twin).filter(|pair| merging_helps && pair.1).map(|pair| *pair.0).collect();
     let parts = parts(mesh);
     let split = match parts.len() {
         1 => String::new(),

@@ -88,6 +88,9 @@ fn contacts_that_merging_cannot_repair_are_marked() {
         assert_eq!(kinds(&hanging), [DefectKind::UnfusedParts], "{cell_type:?}");
         assert!(hanging.defects[0].positions.iter().all(|p| p.x == 1.0));
 
+        let unmatched = finish(beside_the_cube(cell_type, 3, |p| p + Point::x()), 1.0, false);
+        assert_eq!(kinds(&unmatched), [DefectKind::UnfusedParts], "{cell_type:?}");
+
         let shift = Point::new(0.3, 0.2, if cell_type.dimension() == 3 { 0.1 } else { 0.0 });
         let inside = finish(beside_the_cube(cell_type, 1, |p| 0.3 * p + shift), 1.0, false);
         assert!(
