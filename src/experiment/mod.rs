@@ -160,7 +160,7 @@ impl Experiment {
         }
         self.dg.as_ref().map(|dg| dg.method(&parameters)).transpose()?;
         self.hmatrix.as_ref().map_or(Ok(()), HMatrix::validate)?;
-        self.moments.as_ref().map_or(Ok(()), Moments::validate)?;
+        self.moments.as_ref().map_or(Ok(()), |moments| moments.validate(&parameters))?;
         sweep::validate(&self.sweeps)
     }
 

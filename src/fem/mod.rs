@@ -22,4 +22,5 @@ pub use element::{LocalSpace, Shape};
 pub use field::Samples;
 pub use laplacians::laplacians;
 pub use nodal::Nodal;
+pub use quadrature::simplex as simplex_rule;
 pub use space::Space;

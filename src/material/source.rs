@@ -50,6 +50,17 @@ impl SourceField {
         Ok(Self { re, im: Some(im).filter(|im| !im.is_zero()) })
     }
 
+    /// The same source on a mesh in which each cell is cut into so many consecutive `children`.
+    pub fn refined(&self, children: usize) -> Self {
+        let mut refined = self.clone();
+        for part in [Some(&mut refined.re), refined.im.as_mut()] {
+            if let Some(SourcePart::Painted(Painted { piece_of_cell, .. })) = part {
+                *piece_of_cell = piece_of_cell.iter().flat_map(|&piece| std::iter::repeat_n(piece, children)).collect();
+            }
+        }
+        refined
+    }
+
     pub fn memory_bytes(&self) -> usize {
         let bytes = |part: &SourcePart| match part {
             SourcePart::Random => 0,

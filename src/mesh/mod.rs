@@ -23,7 +23,7 @@ pub use groups::{Group, Key, Label};
 pub use read::{ReadOptions, builtin, inspect};
 #[cfg(feature = "internals")]
 pub use read::{from_bytes, from_tetgen_bytes};
-pub use refine::{ensure_refinable, refine};
+pub use refine::{ensure_refinable, refine, split_tetrahedron};
 pub use topology::Adjacency;
 
 use crate::control::limits::MAX_CELLS;
@@ -242,7 +242,8 @@ fn row(table: &[u32], width: usize, index: usize) -> &[u32] {
     &table[index * width..][..width]
 }
 
-fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> [Point; 2] {
+/// The lowest and the highest corner of the box round some points.
+pub fn bounds<'a>(points: impl IntoIterator<Item = &'a Point>) -> [Point; 2] {
     let empty = [Point::repeat(f64::INFINITY), Point::repeat(f64::NEG_INFINITY)];
     points.into_iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
 }

@@ -51,6 +51,17 @@ pub fn refine(coarse: &Mesh, job: &Job) -> Result<Mesh> {
     Ok(fine)
 }
 
+/// The children that [`refine`] cuts a tetrahedron into.
+pub fn split_tetrahedron(corners: &[Point; 4]) -> impl Iterator<Item = [Point; 4]> {
+    let edges = CellType::Tetrahedron.reference().edges;
+    let node = move |node: usize| match node.checked_sub(4) {
+        Some(edge) => 0.5 * (corners[edges[edge][0]] + corners[edges[edge][1]]),
+        None => corners[node],
+    };
+    let pattern = patterns(CellType::Tetrahedron).swap_remove(shortest_diagonal(corners));
+    (0..8).map(move |child| std::array::from_fn(|corner| node(pattern[4 * child + corner])))
+}
+
 fn inherit<I: IntoIterator<Item = usize>>(groups: &[Group], children: impl Fn(usize) -> I) -> Vec<Group> {
     let refined = |group: &Group| {
         let members = group.members.iter().flat_map(|&member| children(member as usize));

@@ -45,6 +45,7 @@ impl Study {
     pub fn report(&self, experiment: &Experiment, job: &Job, watcher: &mut Watcher) -> Result<Report> {
         experiment.validate()?;
         self.check_sweep(experiment, job)?;
+        self.check_moments(experiment, job)?;
         let mut draft = Draft { report: Report::new(), watcher, published: Instant::now() };
         self.report_problem(experiment, &mut draft, job)?;
 
@@ -56,7 +57,7 @@ impl Study {
 
         self.report_rank_map(experiment, &mut draft, job)?;
 
-        // moments
+        self.report_moments(experiment, &mut draft, job)?;
 
         self.report_sweep(experiment, &mut draft, job)?;
         Ok(draft.report)

@@ -17,6 +17,7 @@ pub mod key;
 mod layout;
 mod load;
 mod mesh;
+pub mod moments;
 mod preconditioner;
 pub mod rank_map;
 mod report;

@@ -32,7 +32,7 @@ pub struct Report {
 
     pub hmatrix: Option<super::RankMapReport>,
 
-    pub moments: Option<Value>,
+    pub moments: Option<super::moments::MomentsReport>,
 
     pub dg: Option<super::DgReport>,
 

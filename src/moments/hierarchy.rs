@@ -1,0 +1,133 @@
+//! Nested edge element spaces V_0 ⊂ V_1 ⊂ …, and the exact maps between them.
+//!
+//! The prolongation P takes a coarse field to its tangential integrals along the fine edges. Between levels
+//! l > j a bilinear form has the matrix H_l P ⋯ P, which is applied factor by factor and never formed.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::{Pair, Table};
+use crate::control::{Job, Result};
+use crate::fem::Space;
+use crate::linalg::{Csr, sparse};
+
+/// The entries of a prolongation are multiples of this, so rounding to it makes them exact.
+const GRAIN: f64 = 0.125;
+
+pub struct Level {
+    pub space: Arc<Space>,
+    /// The matrix of (u, v).
+    pub mass: Csr<f64>,
+    /// The matrix of (curl u, curl v) + (u, v), the inner product of V = H(curl).
+    pub gram: Csr<f64>,
+    /// From the level below, and its transpose.
+    prolongation: Csr<f64>,
+    restriction: Csr<f64>,
+}
+
+impl Level {
+    /// The mesh of `space` is that of `below`, refined once.
+    pub fn new(space: Arc<Space>, below: Option<&Space>, job: &Job) -> Result<Self> {
+        let ones = vec![1.0; space.mesh().cell_count()];
+        let (mass, gram) = (space.mass(&ones, job)?, space.matrix(&ones, &ones, job)?);
+        let prolongation = match below {
+            Some(below) => prolongation(below, &space, |cell| cell >> space.mesh().dimension()),
+            None => Csr::zero((space.size(), 0)),
+        };
+        Ok(Self { space, mass, gram, restriction: sparse::transpose(&prolongation), prolongation })
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        [&self.mass, &self.gram, &self.prolongation, &self.restriction].map(sparse::memory_bytes).iter().sum()
+    }
+}
+
+/// The matrix that embeds `coarse` in `fine`, whose cells are halves of their `parent` in each direction.
+pub fn prolongation(coarse: &Space, fine: &Space, parent: impl Fn(usize) -> usize + Sync) -> Csr<f64> {
+    let (mesh, edges) = (fine.mesh(), fine.edges().expect("the levels have edge elements"));
+    let edge_cells = mesh.edge_cells();
+    sparse::from_rows((fine.size(), coarse.size()), |unknown, row| {
+        let edge = edges.edge(unknown);
+        let [tail, head] = mesh.edges[edge].map(|vertex| mesh.points[vertex as usize]);
+        for (column, shape) in coarse.basis_at(parent(edge_cells.of(edge)[0] as usize), &tail.lerp(&head, 0.5)) {
+            let integral = (shape.value.dot(&(head - tail)) / GRAIN).round() * GRAIN;
+            if integral != 0.0 {
+                row.add(column as u32, integral);
+            }
+        }
+    })
+}
+
+/// The number of unknowns on levels 0 to `top` over a tetrahedral mesh, without refining it.
+///
+/// A free edge splits in two, a free facet gains three edges and a cell gains one.
+pub fn level_sizes(space: &Space, top: usize) -> Vec<f64> {
+    let free_facets = space.pec().iter().filter(|&&pec| !pec).count();
+    let first = [space.size(), free_facets, space.mesh().cell_count()].map(|count| count as f64);
+    let refined = |&[edges, facets, cells]: &[f64; 3]| {
+        Some([2.0 * edges + 3.0 * facets + cells, 4.0 * facets + 8.0 * cells, 8.0 * cells])
+    };
+    std::iter::successors(Some(first), refined).take(top + 1).map(|[edges, ..]| edges).collect()
+}
+
+/// The levels, from the coarsest.
+#[derive(Clone)]
+pub struct Hierarchy(pub Vec<Arc<Level>>);
+
+/// The matrix of a bilinear form on each level.
+pub type Form<'a> = &'a (dyn Fn(usize) -> &'a Csr<f64> + Sync);
+
+impl Hierarchy {
+    pub fn space(&self, level: usize) -> &Arc<Space> {
+        &self.0[level].space
+    }
+
+    pub fn size(&self, level: usize) -> usize {
+        self.space(level).size()
+    }
+
+    /// The factors that prolong fields to a finer level or restrict loads to a coarser one, as they act.
+    fn path(&self, to: usize, from: usize) -> impl Iterator<Item = &Csr<f64>> {
+        let up = (from + 1..=to).map(|level| &self.0[level].prolongation);
+        up.chain((to + 1..=from).rev().map(|level| &self.0[level].restriction))
+    }
+
+    /// The factors of `form` between fields on level `from` and test functions on level `to`, as they act.
+    fn form_path<'a>(&'a self, form: Form<'a>, to: usize, from: usize) -> impl Iterator<Item = &'a Csr<f64>> {
+        let finer = to.max(from);
+        self.path(finer, from).chain([form(finer)]).chain(self.path(to, finer))
+    }
+
+    /// Columns of fields on a finer level, or of loads on a coarser one.
+    pub fn transfer(&self, x: &Table, to: usize, from: usize) -> Table {
+        multiplied(Cow::Borrowed(x), self.path(to, from), Table::left).into_owned()
+    }
+
+    /// A block of loads on a coarser pair of levels.
+    pub fn restrict_block(&self, x: &Table, to: Pair, from: Pair) -> Table {
+        let x = multiplied(Cow::Borrowed(x), self.path(to.0, from.0), Table::left);
+        multiplied(x, self.path(to.1, from.1), Table::right).into_owned()
+    }
+
+    /// `form` between the columns of `x`, on level `from`, and the basis of level `to`.
+    pub fn test<'a>(&'a self, form: Form<'a>, x: &Table, to: usize, from: usize) -> Table {
+        multiplied(Cow::Borrowed(x), self.form_path(form, to, from), Table::left).into_owned()
+    }
+
+    /// `form` ⊗ `form` between the block `x` and the basis of the pair `to`.
+    pub fn test_block<'a>(&'a self, form: Form<'a>, x: &Table, to: Pair, from: Pair) -> Table {
+        let left = |x| multiplied(x, self.form_path(form, to.0, from.0), Table::left);
+        let right = |x| multiplied(x, self.form_path(form, to.1, from.1), Table::right);
+        // The side that shrinks goes first, so that nothing of the full tensor's size arises.
+        let x = Cow::Borrowed(x);
+        (if to.0 + from.1 <= from.0 + to.1 { right(left(x)) } else { left(right(x)) }).into_owned()
+    }
+}
+
+fn multiplied<'a, 'x>(
+    x: Cow<'x, Table>,
+    factors: impl Iterator<Item = &'a Csr<f64>>,
+    side: fn(&Table, &Csr<f64>) -> Table,
+) -> Cow<'x, Table> {
+    factors.fold(x, |x, factor| Cow::Owned(side(&x, factor)))
+}

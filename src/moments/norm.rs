@@ -1,0 +1,104 @@
+//! The inner product of V⊗V, for V = H(curl), between signed sums of blocks.
+//!
+//! Between independent terms it is Σ_rs (u_l^r, v_m^s)_V (u_j^r, v_k^s)_V. A distance is found from three inner
+//! products, so one below about 1e-7 is rounding noise.
+
+use std::collections::BTreeMap;
+
+use super::tensor::block;
+use super::{Combination, Hierarchy, Pair, Table, Tensor};
+use crate::control::{Job, Result};
+
+/// The inner products between the blocks of two tensors, each computed once.
+pub struct Pairing<'a> {
+    levels: &'a Hierarchy,
+    tensors: [&'a Tensor; 2],
+    /// Of the first tensor's terms on one level with the second's on another.
+    grams: BTreeMap<Pair, Table>,
+    known: BTreeMap<[Pair; 2], f64>,
+}
+
+impl<'a> Pairing<'a> {
+    pub fn new(levels: &'a Hierarchy, first: &'a Tensor, second: &'a Tensor) -> Self {
+        Self { levels, tensors: [first, second], grams: BTreeMap::new(), known: BTreeMap::new() }
+    }
+
+    /// The inner product of the sum `x` of the first tensor's blocks with the sum `y` of the second's.
+    pub fn inner(&mut self, x: &Combination, y: &Combination, job: &Job) -> Result<f64> {
+        let mut sum = 0.0;
+        for ((p, a), (q, b)) in x.iter().flat_map(|p| y.iter().map(move |q| (p, q))) {
+            job.check()?;
+            sum += a * b * self.between(p, q);
+        }
+        Ok(sum)
+    }
+
+    fn between(&mut self, p: Pair, q: Pair) -> f64 {
+        let mirror = |(l, j): Pair| (j, l);
+        let mut key = [p, q].max([mirror(p), mirror(q)]);
+        if std::ptr::eq(self.tensors[0], self.tensors[1]) {
+            key = key.max([q, p]).max([mirror(q), mirror(p)]);
+        }
+        if !self.known.contains_key(&key) {
+            let product = self.compute(key[0], key[1]);
+            self.known.insert(key, product);
+        }
+        self.known[&key]
+    }
+
+    fn compute(&mut self, p: Pair, q: Pair) -> f64 {
+        let levels = self.levels;
+        let gram = |level: usize| &levels.0[level].gram;
+        let with_terms = |tensor: &Tensor, p: Pair, terms: &BTreeMap<usize, Table>, q: Pair| {
+            let right = levels.test(&gram, &terms[&q.1], p.1, q.1);
+            tensor.times(p, &right).dot(&levels.test(&gram, &terms[&q.0], p.0, q.0))
+        };
+        match self.tensors {
+            [Tensor::Terms(u), Tensor::Terms(v)] => {
+                for (l, m) in [(p.0, q.0), (p.1, q.1)] {
+                    self.grams.entry((l, m)).or_insert_with(|| {
+                        let on = l.min(m);
+                        let (u, v) = (&u[&l], &v[&m]);
+                        if on == m {
+                            Table::product(levels.test(&gram, u, on, l).matrix().transpose(), v.matrix())
+                        } else {
+                            Table::product(u.matrix().transpose(), levels.test(&gram, v, on, m).matrix())
+                        }
+                    });
+                }
+                self.grams[&(p.0, q.0)].dot(&self.grams[&(p.1, q.1)])
+            }
+            [Tensor::Blocks(x), Tensor::Blocks(y)] => levels.test_block(&gram, &block(x, p), q, p).dot(&block(y, q)),
+            [blocks, Tensor::Terms(terms)] => with_terms(blocks, p, terms, q),
+            [Tensor::Terms(terms), blocks] => with_terms(blocks, q, terms, p),
+        }
+    }
+}
+
+/// A second moment that others are measured against.
+pub struct Reference<'a> {
+    own: Pairing<'a>,
+    sum: Combination,
+    square: f64,
+}
+
+impl<'a> Reference<'a> {
+    /// The full tensor solution on `level`.
+    pub fn new(levels: &'a Hierarchy, tensor: &'a Tensor, level: usize, job: &Job) -> Result<Self> {
+        let (mut own, sum) = (Pairing::new(levels, tensor, tensor), Combination::full(level));
+        let square = own.inner(&sum, &sum, job)?;
+        Ok(Self { own, sum, square })
+    }
+
+    /// The relative distance of a `sum` of the blocks of `tensor`. It is not finite if the reference is zero.
+    pub fn distance(&mut self, tensor: &Tensor, sum: &Combination, job: &Job) -> Result<f64> {
+        let Pairing { levels, tensors: [reference, _], .. } = self.own;
+        let (square, mixed) = if std::ptr::eq(tensor, reference) {
+            (self.own.inner(sum, sum, job)?, self.own.inner(&self.sum, sum, job)?)
+        } else {
+            let square = Pairing::new(levels, tensor, tensor).inner(sum, sum, job)?;
+            (square, Pairing::new(levels, reference, tensor).inner(&self.sum, sum, job)?)
+        };
+        Ok(((square - 2.0 * mixed + self.square).max(0.0) / self.square).sqrt())
+    }
+}

@@ -1,0 +1,115 @@
+//! What a second moment says about the field: E u(x) u(y)ᵀ = Σ ± Φ_l(x) w(l, j) Φ_j(y)ᵀ.
+//!
+//! Φ_l(x) holds the values of the basis of level l. The trace at y = x is the variance E |u(x)|², which is
+//! quadratic on each finest cell. For a fixed y, the three columns are edge element fields in x.
+
+use nalgebra::Matrix4;
+use rayon::prelude::*;
+
+use super::quadrature::{Tetrahedron, corner_values};
+use super::{Combination, Hierarchy, Table, Tensor};
+use crate::control::{Job, Result};
+use crate::linalg::vector;
+use crate::mesh::Point;
+
+/// A tetrahedron has 2³ children, numbered consecutively.
+const BITS_PER_LEVEL: usize = 3;
+const CELLS_PER_TASK: usize = 256;
+/// A point whose barycentric coordinates are above minus this lies in the cell.
+const SLACK: f64 = 1e-9;
+
+/// E |u(x)|² on the finest mesh.
+pub struct Variance {
+    /// At the four corners of each cell.
+    pub corners: Vec<[f64; 4]>,
+    /// The integral over the domain.
+    pub total: f64,
+    /// The share of the cells with a negative integral in the sum of all integrals' moduli.
+    pub negative_share: f64,
+}
+
+impl Variance {
+    pub fn new(levels: &Hierarchy, tensor: &Tensor, sum: &Combination, job: &Job) -> Result<Self> {
+        job.step("evaluating the variance", 0.0)?;
+        let top = sum.top();
+        let mesh = levels.space(top).mesh();
+        let blocks: Vec<_> = sum.folded().map(|(pair, weight)| (pair, weight, tensor.entries(pair))).collect();
+        let on_cell = |cell: usize| {
+            job.check()?;
+            let corners = Tetrahedron::of(mesh, cell).corners;
+            let basis =
+                |level: usize| corner_values(levels.space(level), cell >> (BITS_PER_LEVEL * (top - level)), &corners);
+            // The covariance of u at each two corners.
+            let mut v = Matrix4::zeros();
+            for ((l, j), weight, entry) in &blocks {
+                let right = basis(*j);
+                for (i, phi) in basis(*l) {
+                    let row = right.iter().map(|(k, psi)| psi * entry(i, *k)).sum::<nalgebra::Matrix3x4<f64>>();
+                    v += phi.tr_mul(&row) * *weight;
+                }
+            }
+            Ok((v.diagonal().into(), mesh.measure(cell) * (v.sum() + v.trace()) / 20.0))
+        };
+        let cells = (0..mesh.cell_count()).into_par_iter().with_min_len(CELLS_PER_TASK);
+        let (corners, integrals): (Vec<[f64; 4]>, Vec<f64>) = cells.map(on_cell).collect::<Result<_>>()?;
+        let total: f64 = integrals.iter().sum();
+        let modulus: f64 = integrals.iter().map(|integral| integral.abs()).sum();
+        Ok(Self { corners, total, negative_share: (0.5 - 0.5 * total / modulus).max(0.0) })
+    }
+}
+
+/// A point, with the cell that holds it on each level.
+pub struct Probe<'a> {
+    levels: &'a Hierarchy,
+    point: Point,
+    cells: Vec<usize>,
+}
+
+impl<'a> Probe<'a> {
+    /// Nothing, if the point lies outside the mesh.
+    pub fn new(levels: &'a Hierarchy, point: Point) -> Option<Self> {
+        let (probe, depth) = Self::nearest(levels, point);
+        (depth >= -SLACK).then_some(probe)
+    }
+
+    /// The probe in the cells that the point is deepest in or least outside, and its depth on level 0.
+    pub fn nearest(levels: &'a Hierarchy, point: Point) -> (Self, f64) {
+        let deepest = |level: usize, cells: std::ops::Range<usize>| {
+            let depth = |cell| (cell, Tetrahedron::of(levels.space(level).mesh(), cell).barycentric(&point).min());
+            cells.map(depth).max_by(|a, b| a.1.total_cmp(&b.1)).expect("a mesh has cells")
+        };
+        let (root, depth) = deepest(0, 0..levels.space(0).mesh().cell_count());
+        let mut cells = vec![root];
+        for level in 1..levels.0.len() {
+            let parent = cells[level - 1];
+            cells.push(deepest(level, parent << BITS_PER_LEVEL..(parent + 1) << BITS_PER_LEVEL).0);
+        }
+        (Self { levels, point, cells }, depth)
+    }
+
+    /// Φᵀ at the point: one row for each unknown of `level`, and one column for each direction.
+    fn basis(&self, level: usize) -> Table {
+        let mut basis = Table::zeros(self.levels.size(level), 3);
+        for (unknown, shape) in self.levels.space(level).basis_at(self.cells[level], &self.point) {
+            basis.row_mut(unknown).copy_from_slice(shape.value.as_slice());
+        }
+        basis
+    }
+
+    /// The fields E u(·) u_c(y) at this point y, on the finest level: one column for each direction c.
+    pub fn correlation(&self, tensor: &Tensor, sum: &Combination) -> Table {
+        let top = sum.top();
+        let mut fields = Table::zeros(self.levels.size(top), 3);
+        for ((l, j), weight) in sum.iter() {
+            let part = self.levels.transfer(&tensor.times((l, j), &self.basis(j)), top, l);
+            vector::axpy(weight, part.values(), fields.values_mut());
+        }
+        fields
+    }
+
+    /// Three `fields` on `level` at this point: one row for each component, and one column for each field.
+    pub fn evaluate(&self, fields: &Table, level: usize) -> [[f64; 3]; 3] {
+        let values = Table::product(self.basis(level).matrix().transpose(), fields.matrix());
+        std::array::from_fn(|component| std::array::from_fn(|field| values.row(component)[field]))
+    }
+}

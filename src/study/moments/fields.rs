@@ -1,0 +1,162 @@
+//! Queries for fields: the mean, the correlation with a point, and the parts and projections of any field.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::settings;
+use crate::control::{Error, Job, Result, text};
+use crate::experiment::{Experiment, MeshOrigin};
+use crate::fem::Space;
+use crate::linalg::{Csr, Operator, c64, sparse};
+use crate::mesh::{Mesh, Point};
+use crate::moments::{Fortin, Probe, Table, prolongation};
+use crate::study::{Field, Stage, Study, Vector, key, load};
+
+impl Stage for Fortin {
+    fn memory_bytes(&self) -> usize {
+        self.memory_bytes()
+    }
+}
+
+/// How the field everywhere varies with the field at one point y.
+pub struct Correlation {
+    /// The covariance of u(·) with each component of u(y).
+    pub fields: [Field; 3],
+    /// The covariance of u(y) with itself.
+    pub at_point: [[f64; 3]; 3],
+}
+
+/// A part of the L²-orthogonal discrete Helmholtz decomposition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FieldPart {
+    #[default]
+    Whole,
+    Gradient,
+    DivergenceFree,
+}
+
+/// A field's two parts. Curl-free fields round holes count as gradients.
+pub struct Split {
+    pub gradient: Field,
+    pub divergence_free: Field,
+    /// Of the squared L² norm.
+    pub gradient_share: f64,
+}
+
+/// The real part, and the imaginary part if there is one, as columns.
+fn table(field: &Field) -> Table {
+    Table::from_columns(field.values.parts().concat(), field.space.size())
+}
+
+fn field(space: &Arc<Space>, columns: &Table) -> Field {
+    let parts = columns.transposed().values().chunks(space.size()).map(<[f64]>::to_vec).collect();
+    Field { space: Arc::clone(space), values: Vector::from_parts(parts) }
+}
+
+fn ensure_conforming(space: &Space) -> Result<()> {
+    let refusal = || Error::input("only a field of conforming edge elements can be split or projected");
+    space.edges().map(drop).ok_or_else(refusal)
+}
+
+impl Study {
+    /// E u on the finest level: the field of the experiment's own source.
+    pub fn mean_field(&self, experiment: &Experiment, job: &Job) -> Result<Field> {
+        let (top, moment) = (settings(experiment)?.levels, self.second_moment(experiment, job)?);
+        let space = Arc::clone(moment.levels.space(top));
+        let source = self.materials(experiment, job)?.source.refined(1 << (3 * top));
+        let b = Vector::Complex(load::load::<c64>(&space, &source, experiment.problem.seed, job)?);
+        let parts = b.parts().into_iter().take(if source.im.is_some() { 2 } else { 1 });
+        let values = Vector::from_parts(parts.map(|b| moment.solvers[&top].inverse.times(&b)).collect());
+        Ok(Field { space, values })
+    }
+
+    /// A point just outside the mesh, as a click on its surface gives, counts as in the nearest cell.
+    pub fn correlation(&self, experiment: &Experiment, point: [f64; 3], job: &Job) -> Result<Correlation> {
+        const MAX_DEPTH: f64 = 0.01;
+        let (moments, moment) = (settings(experiment)?, self.second_moment(experiment, job)?);
+        let (probe, depth) = Probe::nearest(&moment.levels, point.into());
+        if depth.is_nan() || depth < -MAX_DEPTH {
+            return Err(Error::input(format!("the point {} lies outside the mesh", text::point(&point))));
+        }
+        let columns = probe.correlation(&moment.tensor, &moments.space());
+        let (space, rows) = (moment.levels.space(moments.levels), columns.transposed());
+        let column = |c: usize| Field { space: Arc::clone(space), values: Vector::Real(rows.row(c).to_vec()) };
+        Ok(Correlation { fields: std::array::from_fn(column), at_point: probe.evaluate(&columns, moments.levels) })
+    }
+
+    /// The projector onto `space`, which is a refinement or a coarsening of the experiment's.
+    fn fortin(&self, experiment: &Experiment, space: &Space, job: &Job) -> Result<Arc<Fortin>> {
+        ensure_conforming(space)?;
+        if space.size() == 0 {
+            return Err(Error::input("that level has no unknowns"));
+        }
+        let reads = (key::conforming_space(experiment), space.mesh().cell_count());
+        self.stage(reads, job, || Fortin::new(space, job))
+    }
+
+    pub fn split(&self, experiment: &Experiment, whole: &Field, job: &Job) -> Result<Split> {
+        let fortin = self.fortin(experiment, &whole.space, job)?;
+        let mut rest = table(whole);
+        let (gradient, square) = (fortin.curl_free_part(&rest, job)?, fortin.square(&rest));
+        crate::linalg::vector::axpy(-1.0, gradient.values(), rest.values_mut());
+        Ok(Split {
+            gradient: field(&whole.space, &gradient),
+            divergence_free: field(&whole.space, &rest),
+            gradient_share: fortin.square(&gradient) / square.max(f64::MIN_POSITIVE),
+        })
+    }
+
+    /// The Fortin projection of a field to the mesh that is so many `steps` coarser, as a field of its own space.
+    pub fn coarsened(&self, experiment: &Experiment, fine: &Field, steps: usize, job: &Job) -> Result<Field> {
+        ensure_conforming(&fine.space)?;
+        let mut level = experiment.essence();
+        let ratio = fine.space.mesh().cell_count() / self.mesh(experiment, job)?.cell_count();
+        level.mesh.refine += ratio.max(1).ilog2() as usize / fine.space.mesh().dimension();
+        let (mut space, mut prolongations) = (Arc::clone(&fine.space), Vec::<Csr<f64>>::new());
+        for _ in 0..steps {
+            let is_refined = level.mesh.refine > 0;
+            level = coarser(level)?;
+            let coarse = self.conforming_space(&level, job)?;
+            let parents = if is_refined {
+                (0..space.mesh().cell_count()).filter_map(|cell| space.mesh().parent(cell)).collect()
+            } else {
+                grid_parents(coarse.mesh(), space.mesh(), level.mesh.cells.unwrap_or(1))
+            };
+            prolongations.push(prolongation(&coarse, &space, |cell| parents[cell]));
+            space = coarse;
+        }
+        let restrict = |loads: &Table| prolongations.iter().fold(loads.clone(), |b, p| b.left(&sparse::transpose(p)));
+        let projected = self.fortin(experiment, &space, job)?.project(&table(fine), &fine.space, restrict, job)?;
+        Ok(field(&fine.space, &prolongations.iter().rev().fold(projected, |x, p| x.left(p))))
+    }
+}
+
+/// The experiment on the next coarser mesh: one refinement fewer, or a generated mesh of half as many cells.
+fn coarser(mut experiment: Experiment) -> Result<Experiment> {
+    match experiment.mesh_origin() {
+        _ if experiment.mesh.refine > 0 => experiment.mesh.refine -= 1,
+        MeshOrigin::Generated { cells, .. } if cells % 2 == 0 => {
+            (experiment.mesh.cells, experiment.mesh.blocks) = (Some(cells / 2), None);
+        }
+        _ => return Err(Error::input("the mesh has no level that coarse: refine it, or project less far")),
+    }
+    Ok(experiment)
+}
+
+/// The parent of each cell between two generated meshes, of which the `coarse` has so many `cells` per side.
+///
+/// The simplices in a box are mirror images of each other, so a point lies in that of the nearest centroid.
+fn grid_parents(coarse: &Mesh, fine: &Mesh, cells: usize) -> Vec<usize> {
+    let [low, high] = coarse.bounds();
+    let box_of = |x: Point| ((x - low) / (high - low).max() * cells as f64).map(|index| index as usize);
+    let mut boxes: HashMap<_, Vec<usize>> = HashMap::new();
+    (0..coarse.cell_count()).for_each(|cell| boxes.entry(box_of(coarse.centroid(cell))).or_default().push(cell));
+    let parent = |x: Point| {
+        let distance = |cell: usize| (coarse.centroid(cell) - x).norm_squared();
+        boxes[&box_of(x)].iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+    };
+    (0..fine.cell_count()).filter_map(|cell| parent(fine.centroid(cell))).collect()
+}
