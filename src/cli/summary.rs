@@ -30,7 +30,7 @@ pub fn describe(report: &Report) -> String {
     lines.extend(spectra.map(|(name, lowest)| format!("lowest eigenvalues of BA, {name}: {}", list(lowest))));
     for (section, figures) in sections(report) {
         lines.push(format!("\n[{section}]"));
-        lines.extend(figures.into_iter().map(|(key, value)| format!("{key:<24}{}", show(&value))));
+        lines.extend(figures.into_iter().map(|(key, value)| format!("{key:<23} {}", show(&value))));
     }
     lines.extend(report.sweep.as_ref().map(|points| format!("\n{}", aligned(&sweep_table(points)))));
     lines.join("\n") + "\n"

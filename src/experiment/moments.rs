@@ -77,7 +77,8 @@ impl Moments {
     }
 
     pub(super) fn validate(&self, parameters: &Parameters) -> Result<()> {
-        let at_most = |value, key, limit| require(value <= limit, key, &format!("at most the limit of {limit}"));
+        let at_most =
+            |value, key, limit| require(value <= limit, key, &format!("at most the limit of {limit}"));
         at_most(self.levels, "moments.levels", Self::MAX_LEVELS)?;
         at_most(self.samples, "moments.samples", Self::MAX_SAMPLES)?;
         let highest = format!("at most moments.levels, which is {}", self.levels);
@@ -88,7 +89,8 @@ impl Moments {
         require((1..=Self::MAX_TERMS).contains(&terms), "moments.terms", &counts)?;
         self.kernel.as_ref().map(|kernel| kernel.values(parameters)).transpose()?;
         let is_point = |point: &Vec<f64>| point.len() == 3 && point.iter().all(|x| x.is_finite());
-        let is_pair = self.points.as_ref().is_none_or(|points| points.len() == 2 && points.iter().all(is_point));
+        let is_pair =
+            self.points.as_ref().is_none_or(|points| points.len() == 2 && points.iter().all(is_point));
         require(is_pair, "moments.points", "two points of three numbers each")
     }
 }
@@ -97,9 +99,14 @@ impl KernelSettings {
     pub fn values(&self, parameters: &Parameters) -> Result<Kernel> {
         let positive = |quantity, key: &str| {
             let value = parameters.number(quantity).map_err(|error| error.at(key))?;
-            require((1e-50..1e50).contains(&value), key, "a positive number, from 1e-50 to 1e50").map(|()| value)
+            require((1e-50..1e50).contains(&value), key, "a positive number, from 1e-50 to 1e50")
+                .map(|()| value)
         };
         let length = positive(&self.length, "moments.kernel.length")?;
-        Ok(Kernel { shape: self.shape, length, variance: positive(&self.variance, "moments.kernel.variance")? })
+        Ok(Kernel {
+            shape: self.shape,
+            length,
+            variance: positive(&self.variance, "moments.kernel.variance")?,
+        })
     }
 }

@@ -58,6 +58,9 @@ pub struct View {
     pub dg: super::DgStyle,
     #[serde(skip_serializing_if = "is_default")]
     pub figure: super::FigureStyle,
+    /// The component of the field at the picked point that a correlation is with. If absent, it is the trace.
+    #[serde(skip_serializing_if = "is_default")]
+    pub direction: Option<CutAxis>,
     /// The keys that this version does not know.
     #[serde(flatten)]
     pub unknown: BTreeMap<String, serde_json::Value>,
@@ -206,6 +209,9 @@ pub enum Colouring {
 pub struct FieldStyle {
     /// Shows the field's curl in its place.
     pub curl: bool,
+    pub helmholtz: FieldPart,
+    /// Shows the field's Fortin projection to the mesh that is so many levels coarser.
+    pub coarser: usize,
     pub arrows: bool,
     pub part: ComplexPart,
     /// Degrees: the real and imaginary parts are those of u e^{i phase}.
@@ -216,7 +222,15 @@ pub struct FieldStyle {
 
 impl Default for FieldStyle {
     fn default() -> Self {
-        Self { curl: false, arrows: true, part: ComplexPart::Modulus, phase: 0.0, animate: false }
+        Self {
+            curl: false,
+            helmholtz: FieldPart::Whole,
+            coarser: 0,
+            arrows: true,
+            part: ComplexPart::Modulus,
+            phase: 0.0,
+            animate: false,
+        }
     }
 }
 
@@ -242,6 +256,15 @@ pub enum RanksOf {
     #[default]
     Inverse,
     Factor,
+}
+
+/// A part of the L²-orthogonal discrete Helmholtz decomposition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FieldPart {
+    Whole,
+    Gradient,
+    DivergenceFree,
 }
 
 /// What is shown of a complex field.

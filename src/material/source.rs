@@ -55,7 +55,8 @@ impl SourceField {
         let mut refined = self.clone();
         for part in [Some(&mut refined.re), refined.im.as_mut()] {
             if let Some(SourcePart::Painted(Painted { piece_of_cell, .. })) = part {
-                *piece_of_cell = piece_of_cell.iter().flat_map(|&piece| std::iter::repeat_n(piece, children)).collect();
+                *piece_of_cell =
+                    piece_of_cell.iter().flat_map(|&piece| std::iter::repeat_n(piece, children)).collect();
             }
         }
         refined

@@ -29,7 +29,8 @@ impl Combination {
 
     /// What (l, j) adds to the pairs below it. The base level stands for all levels up to itself.
     pub fn surplus((l, j): Pair, base: usize) -> Self {
-        let steps = |level: usize| [(level, 1.0)].into_iter().chain((level > base).then(|| (level - 1, -1.0)));
+        let steps =
+            |level: usize| [(level, 1.0)].into_iter().chain((level > base).then(|| (level - 1, -1.0)));
         Self(steps(l).flat_map(|(l, a)| steps(j).map(move |(j, b)| ((l, j), a * b))).collect())
     }
 
@@ -72,7 +73,9 @@ mod tests {
             let mut sum = BTreeMap::new();
             for (l, j) in space.pairs_within(base) {
                 for pair in [(l, j)].into_iter().chain((l != j).then_some((j, l))) {
-                    Combination::surplus(pair, base).iter().for_each(|(at, w)| *sum.entry(at).or_default() += w);
+                    Combination::surplus(pair, base)
+                        .iter()
+                        .for_each(|(at, w)| *sum.entry(at).or_default() += w);
                 }
             }
             sum.retain(|_, weight| *weight != 0.0);

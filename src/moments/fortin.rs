@@ -31,12 +31,19 @@ impl Fortin {
     pub fn new(space: &Space, job: &Job) -> Result<Self> {
         let ([low, high], cells) = (space.mesh().bounds(), space.mesh().cell_count());
         let (ones, shift) = (vec![1.0; cells], SHIFT / (high - low).norm_squared());
-        let inverse = Factor::new(&space.matrix(&ones, &vec![shift; cells], job)?, Definiteness::Positive, job)?;
+        let inverse =
+            Factor::new(&space.matrix(&ones, &vec![shift; cells], job)?, Definiteness::Positive, job)?;
         Ok(Self { stiffness: space.stiffness(&ones, job)?, mass: space.mass(&ones, job)?, shift, inverse })
     }
 
     /// Fu for the columns of `u` in a finer space, from which `restrict` brings loads to this one.
-    pub fn project(&self, u: &Table, fine: &Space, restrict: impl Fn(&Table) -> Table, job: &Job) -> Result<Table> {
+    pub fn project(
+        &self,
+        u: &Table,
+        fine: &Space,
+        restrict: impl Fn(&Table) -> Table,
+        job: &Job,
+    ) -> Result<Table> {
         let ones = vec![1.0; fine.mesh().cell_count()];
         let moments = |form: Csr<f64>| restrict(&u.left(&form));
         self.solve(&moments(fine.stiffness(&ones, job)?), moments(fine.mass(&ones, job)?), job)

@@ -49,7 +49,9 @@ pub fn prolongation(coarse: &Space, fine: &Space, parent: impl Fn(usize) -> usiz
     sparse::from_rows((fine.size(), coarse.size()), |unknown, row| {
         let edge = edges.edge(unknown);
         let [tail, head] = mesh.edges[edge].map(|vertex| mesh.points[vertex as usize]);
-        for (column, shape) in coarse.basis_at(parent(edge_cells.of(edge)[0] as usize), &tail.lerp(&head, 0.5)) {
+        for (column, shape) in
+            coarse.basis_at(parent(edge_cells.of(edge)[0] as usize), &tail.lerp(&head, 0.5))
+        {
             let integral = (shape.value.dot(&(head - tail)) / GRAIN).round() * GRAIN;
             if integral != 0.0 {
                 row.add(column as u32, integral);

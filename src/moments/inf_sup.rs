@@ -73,7 +73,10 @@ impl<'a> SparseSpace<'a> {
         let block = |(pair, sign): (Pair, f64)| {
             let values;
             (values, x) = x.split_at(self.entries(pair));
-            (pair, Table::from_rows(values.iter().map(|value| sign * value).collect(), self.levels.size(pair.1)))
+            (
+                pair,
+                Table::from_rows(values.iter().map(|value| sign * value).collect(), self.levels.size(pair.1)),
+            )
         };
         self.sum.iter().map(block).collect()
     }
@@ -89,7 +92,11 @@ impl<'a> SparseSpace<'a> {
             loads.resize(start + self.entries(to), 0.0);
             for (from, block) in &blocks {
                 self.job.check()?;
-                vector::axpy(sign, self.levels.test_block(form, block, to, *from).values(), &mut loads[start..]);
+                vector::axpy(
+                    sign,
+                    self.levels.test_block(form, block, to, *from).values(),
+                    &mut loads[start..],
+                );
             }
         }
         Ok(loads)

@@ -4,21 +4,20 @@
 //! the kernel needs it, so the work is proportional to the block's size on any mesh. The cuts are limited by
 //! a budget: a correlation length far below the cells' size is not resolved, and the caller is told.
 
-use nalgebra::{Matrix3x4, Matrix4, Vector4};
+use nalgebra::{Matrix3x4, Matrix4};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Table;
+use super::potential::{Potentials, TILE, Tile};
 use super::quadrature::{Cloud, Tetrahedron, corner_values};
 use crate::control::{Job, Result};
 use crate::fem::Space;
 use crate::linalg::vector;
-use crate::mesh::{self, Mesh, Point};
+use crate::mesh::{Mesh, Point};
 
-/// Targets that are taken together, and skipped together when they are far.
-const TILE: usize = 64;
 /// The kernel is e^(−t), and counts as zero beyond this t.
-const MAX_EXPONENT: f64 = 20.0;
+pub const MAX_EXPONENT: f64 = 20.0;
 /// Evaluations of the kernel that cutting the cells may cost for one block: some ten seconds.
 const BUDGET: f64 = 2e10;
 /// Quadrature points that cutting the cells may lead to.
@@ -48,7 +47,7 @@ pub struct Kernel {
 impl KernelType {
     /// The t of k = e^(−t), from the squared distance in correlation lengths.
     #[inline(always)]
-    fn exponent(self, square: f64) -> f64 {
+    pub(super) fn exponent(self, square: f64) -> f64 {
         match self {
             Self::Gaussian => 0.5 * square,
             Self::Exponential => square.sqrt(),
@@ -56,7 +55,7 @@ impl KernelType {
     }
 
     /// The distance in correlation lengths beyond which the kernel counts as zero.
-    fn reach(self) -> f64 {
+    pub(super) fn reach(self) -> f64 {
         match self {
             Self::Gaussian => (2.0 * MAX_EXPONENT).sqrt(),
             Self::Exponential => MAX_EXPONENT,
@@ -88,7 +87,8 @@ impl Kernel {
         let mut resolution = self.resolution(meshes[0]);
         loop {
             let sizes = meshes.map(|mesh| Cloud::estimated_size(mesh, resolution));
-            let near_share = (4.2 * (self.shape.reach() * self.length + resolution).powi(3) / volume).min(1.0);
+            let near_share =
+                (4.2 * (self.shape.reach() * self.length + resolution).powi(3) / volume).min(1.0);
             let work = sizes[0] * sizes[1] * (near_share + 1.0 / TILE as f64);
             let fits = (0..2).all(|side| sizes[side] <= MAX_POINTS.max(uncut[side]));
             if fits && work <= BUDGET.max(2.0 * uncut[0] * uncut[1]) {
@@ -118,14 +118,21 @@ impl Kernel {
     /// ∫ k(x, y) φ_i(x) dx for each of the points y. Row i holds the x components, then y, then z.
     pub(super) fn point_loads(&self, space: &Space, points: &[Point], job: &Job) -> Result<Table> {
         let count = points.len();
-        self.integrate(space, points, self.resolution(space.mesh()), 3 * count, job, |own, potentials, local| {
-            for ((_, phi), row) in own.iter().zip(local.chunks_mut(3 * count)) {
-                for q in 0..count {
-                    let load = phi * potentials.at(q);
-                    (row[q], row[count + q], row[2 * count + q]) = (load.x, load.y, load.z);
+        self.integrate(
+            space,
+            points,
+            self.resolution(space.mesh()),
+            3 * count,
+            job,
+            |own, potentials, local| {
+                for ((_, phi), row) in own.iter().zip(local.chunks_mut(3 * count)) {
+                    for q in 0..count {
+                        let load = phi * potentials.at(q);
+                        (row[q], row[count + q], row[2 * count + q]) = (load.x, load.y, load.z);
+                    }
                 }
-            }
-        })
+            },
+        )
     }
 
     /// Sums the rows that `local_rows` makes of each cell's functions and its potentials at the `targets`.
@@ -170,80 +177,4 @@ impl Kernel {
 
 fn functions_of(space: &Space, cell: usize) -> Vec<(usize, Matrix3x4<f64>)> {
     corner_values(space, cell, &Tetrahedron::of(space.mesh(), cell).corners)
-}
-
-/// ∫ k(x, y) λ_a(x) dx over one cell, for each tile of targets y and each corner a.
-struct Potentials(Vec<[[f64; TILE]; 4]>);
-
-impl Potentials {
-    #[inline]
-    fn at(&self, target: usize) -> Vector4<f64> {
-        let ([a, b, c, d], lane) = (&self.0[target / TILE], target % TILE);
-        Vector4::new(a[lane], b[lane], c[lane], d[lane])
-    }
-}
-
-/// Some targets, in correlation lengths, laid out for the processor's vector units.
-struct Tile {
-    coordinates: [[f64; TILE]; 3],
-    bounds: [Point; 2],
-}
-
-impl Tile {
-    fn new(points: &[Point], length: f64) -> Self {
-        let scaled = |lane: usize| points[lane.min(points.len() - 1)] / length;
-        let coordinates = std::array::from_fn(|axis| std::array::from_fn(|lane| scaled(lane)[axis]));
-        Self { coordinates, bounds: mesh::bounds(points).map(|corner| corner / length) }
-    }
-
-    fn potentials(&self, shape: KernelType, sources: &[Point], weights: &[Vector4<f64>]) -> [[f64; TILE]; 4] {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || match shape {
-                KernelType::Gaussian => self.sum(KernelType::Gaussian, sources, weights),
-                KernelType::Exponential => self.sum(KernelType::Exponential, sources, weights),
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn sum(&self, shape: KernelType, sources: &[Point], weights: &[Vector4<f64>]) -> [[f64; TILE]; 4] {
-        let ([xs, ys, zs], [low, high]) = (&self.coordinates, &self.bounds);
-        let mut sums = [[0.0; TILE]; 4];
-        for (source, weight) in sources.iter().zip(weights) {
-            if (source - source.sup(low).inf(high)).norm_squared() > shape.reach().powi(2) {
-                continue;
-            }
-            let ([x, y, z], weight): ([f64; 3], [f64; 4]) = ((*source).into(), (*weight).into());
-            for lane in 0..TILE {
-                let (dx, dy, dz) = (xs[lane] - x, ys[lane] - y, zs[lane] - z);
-                let k = decay(shape.exponent(dx * dx + dy * dy + dz * dz));
-                for corner in 0..4 {
-                    sums[corner][lane] += weight[corner] * k;
-                }
-            }
-        }
-        sums
-    }
-}
-
-/// e^(−t) for t ≥ 0 to within 1e-9, as the 64th power of a Taylor polynomial. Unlike `exp`, it vectorises.
-#[inline(always)]
-fn decay(t: f64) -> f64 {
-    let s = (if t < 2.0 * MAX_EXPONENT { t } else { 2.0 * MAX_EXPONENT }) * (-1.0 / 64.0);
-    let mut power = 1.0 + s * (1.0 + s * (0.5 + s * (1.0 / 6.0 + s * (1.0 / 24.0 + s * (1.0 / 120.0)))));
-    for _ in 0..6 {
-        power *= power;
-    }
-    power
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_polynomial_decay_is_the_exponential() {
-        for t in (0..1000).map(|step| 0.07 * f64::from(step)) {
-            assert!((super::decay(t) - (-t).exp()).abs() < 1e-9, "{t}");
-        }
-    }
 }

@@ -1,4 +1,4 @@
-//! The inner product of V⊗V, for V = H(curl), between signed sums of blocks.
+//! The inner product of V⊗V, for V = L² or H(curl), between signed sums of blocks.
 //!
 //! Between independent terms it is Σ_rs (u_l^r, v_m^s)_V (u_j^r, v_k^s)_V. A distance is found from three inner
 //! products, so one below about 1e-7 is rounding noise.
@@ -9,9 +9,16 @@ use super::tensor::block;
 use super::{Combination, Hierarchy, Pair, Table, Tensor};
 use crate::control::{Job, Result};
 
+#[derive(Clone, Copy)]
+pub enum Norm {
+    L2,
+    Curl,
+}
+
 /// The inner products between the blocks of two tensors, each computed once.
 pub struct Pairing<'a> {
     levels: &'a Hierarchy,
+    norm: Norm,
     tensors: [&'a Tensor; 2],
     /// Of the first tensor's terms on one level with the second's on another.
     grams: BTreeMap<Pair, Table>,
@@ -19,8 +26,8 @@ pub struct Pairing<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    pub fn new(levels: &'a Hierarchy, first: &'a Tensor, second: &'a Tensor) -> Self {
-        Self { levels, tensors: [first, second], grams: BTreeMap::new(), known: BTreeMap::new() }
+    pub fn new(levels: &'a Hierarchy, norm: Norm, first: &'a Tensor, second: &'a Tensor) -> Self {
+        Self { levels, norm, tensors: [first, second], grams: BTreeMap::new(), known: BTreeMap::new() }
     }
 
     /// The inner product of the sum `x` of the first tensor's blocks with the sum `y` of the second's.
@@ -47,8 +54,11 @@ impl<'a> Pairing<'a> {
     }
 
     fn compute(&mut self, p: Pair, q: Pair) -> f64 {
-        let levels = self.levels;
-        let gram = |level: usize| &levels.0[level].gram;
+        let (levels, norm) = (self.levels, self.norm);
+        let gram = |level: usize| match norm {
+            Norm::L2 => &levels.0[level].mass,
+            Norm::Curl => &levels.0[level].gram,
+        };
         let with_terms = |tensor: &Tensor, p: Pair, terms: &BTreeMap<usize, Table>, q: Pair| {
             let right = levels.test(&gram, &terms[&q.1], p.1, q.1);
             tensor.times(p, &right).dot(&levels.test(&gram, &terms[&q.0], p.0, q.0))
@@ -68,7 +78,9 @@ impl<'a> Pairing<'a> {
                 }
                 self.grams[&(p.0, q.0)].dot(&self.grams[&(p.1, q.1)])
             }
-            [Tensor::Blocks(x), Tensor::Blocks(y)] => levels.test_block(&gram, &block(x, p), q, p).dot(&block(y, q)),
+            [Tensor::Blocks(x), Tensor::Blocks(y)] => {
+                levels.test_block(&gram, &block(x, p), q, p).dot(&block(y, q))
+            }
             [blocks, Tensor::Terms(terms)] => with_terms(blocks, p, terms, q),
             [Tensor::Terms(terms), blocks] => with_terms(blocks, q, terms, p),
         }
@@ -84,20 +96,26 @@ pub struct Reference<'a> {
 
 impl<'a> Reference<'a> {
     /// The full tensor solution on `level`.
-    pub fn new(levels: &'a Hierarchy, tensor: &'a Tensor, level: usize, job: &Job) -> Result<Self> {
-        let (mut own, sum) = (Pairing::new(levels, tensor, tensor), Combination::full(level));
+    pub fn new(
+        levels: &'a Hierarchy,
+        norm: Norm,
+        tensor: &'a Tensor,
+        level: usize,
+        job: &Job,
+    ) -> Result<Self> {
+        let (mut own, sum) = (Pairing::new(levels, norm, tensor, tensor), Combination::full(level));
         let square = own.inner(&sum, &sum, job)?;
         Ok(Self { own, sum, square })
     }
 
     /// The relative distance of a `sum` of the blocks of `tensor`. It is not finite if the reference is zero.
     pub fn distance(&mut self, tensor: &Tensor, sum: &Combination, job: &Job) -> Result<f64> {
-        let Pairing { levels, tensors: [reference, _], .. } = self.own;
+        let Pairing { levels, norm, tensors: [reference, _], .. } = self.own;
         let (square, mixed) = if std::ptr::eq(tensor, reference) {
             (self.own.inner(sum, sum, job)?, self.own.inner(&self.sum, sum, job)?)
         } else {
-            let square = Pairing::new(levels, tensor, tensor).inner(sum, sum, job)?;
-            (square, Pairing::new(levels, reference, tensor).inner(&self.sum, sum, job)?)
+            let square = Pairing::new(levels, norm, tensor, tensor).inner(sum, sum, job)?;
+            (square, Pairing::new(levels, norm, reference, tensor).inner(&self.sum, sum, job)?)
         };
         Ok(((square - 2.0 * mixed + self.square).max(0.0) / self.square).sqrt())
     }

@@ -53,11 +53,13 @@ impl Response {
         let beta: Vec<f64> = weight.iter().map(|weight| -centre * weight).collect();
         let inverse = Factor::new(&space.matrix(alpha, &beta, job)?, Definiteness::Indefinite, job)?;
         let mass = space.mass(weight, job)?;
-        let offsets: Vec<f64> = (0..CHECKPOINTS).map(|i| at(i as f64 / (CHECKPOINTS - 1) as f64) - centre).collect();
+        let offsets: Vec<f64> =
+            (0..CHECKPOINTS).map(|i| at(i as f64 / (CHECKPOINTS - 1) as f64) - centre).collect();
         let model = |b: &[f64]| Model::new(&inverse, &mass, b, &offsets, job);
 
         let Model { ritz, .. } = model(&vector::random(size, &mut fastrand::Rng::with_seed(0)))?;
-        let converged = (0..ritz.values.len()).filter(|&i| (ritz.residual(i) / ritz.values[i]).abs() < RESOLUTION);
+        let converged =
+            (0..ritz.values.len()).filter(|&i| (ritz.residual(i) / ritz.values[i]).abs() < RESOLUTION);
         let mut resonances: Vec<f64> =
             converged.map(|i| centre + ritz.values[i].recip()).filter(|k2| band.contains(k2)).collect();
         resonances.sort_by(f64::total_cmp);
@@ -72,7 +74,8 @@ impl Response {
         let mut fields = vec![0.0; self.size * self.models.len()];
         for (field, model) in fields.chunks_mut(self.size).zip(&self.models) {
             let weights = model.weights(k2 - self.centre);
-            let in_basis = dense::product(model.ritz.vectors.as_ref(), dense::columns(&weights, weights.len()));
+            let in_basis =
+                dense::product(model.ritz.vectors.as_ref(), dense::columns(&weights, weights.len()));
             let basis = dense::columns(&model.basis, self.size);
             dense::set_product(dense::columns_mut(field, self.size), basis, in_basis.as_ref());
         }
@@ -106,7 +109,8 @@ impl Model {
 
     fn serves(&self, offset: f64) -> bool {
         let weights = self.weights(offset);
-        let residual: f64 = weights.iter().enumerate().map(|(i, weight)| weight * self.ritz.residual(i)).sum();
+        let residual: f64 =
+            weights.iter().enumerate().map(|(i, weight)| weight * self.ritz.residual(i)).sum();
         (offset * residual).abs() <= TOLERANCE * vector::norm(&weights)
     }
 }

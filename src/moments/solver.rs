@@ -30,7 +30,12 @@ pub struct Solver {
 
 impl Solver {
     /// `alpha` and `beta` are given for each cell.
-    pub fn new(space: &Space, alpha: &[f64], beta: &[f64], job: &Job) -> std::result::Result<Self, FactorError> {
+    pub fn new(
+        space: &Space,
+        alpha: &[f64],
+        beta: &[f64],
+        job: &Job,
+    ) -> std::result::Result<Self, FactorError> {
         let matrix = space.matrix(alpha, beta, job)?;
         if beta.iter().all(|&beta| beta >= 0.0) {
             let inverse = Factor::new(&matrix, Definiteness::Positive, job)?;

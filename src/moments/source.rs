@@ -112,7 +112,9 @@ fn term_loads(terms: &[[Formula; 3]], space: &Space, job: &Job) -> Result<Table>
         let load = space.load(|_, x| term.each_ref().map(|part| part.at(&(*x).into())), job)?;
         if let Some(unknown) = load.iter().position(|entry: &f64| !entry.powi(4).is_finite()) {
             let place = text::point(&space.positions()[unknown].into());
-            return Err(Error::input(format!("moments.terms.{index} is not finite, or too large, near {place}")));
+            return Err(Error::input(format!(
+                "moments.terms.{index} is not finite, or too large, near {place}"
+            )));
         }
         loads.extend(load);
     }
@@ -124,7 +126,8 @@ fn wave_loads(kernel: &Kernel, space: &Space, samples: usize, rng: &mut Rng, job
     let mut loads = Vec::with_capacity(samples * space.size());
     for sample in 0..samples {
         job.step("drawing the source", sample as f64 / samples as f64)?;
-        let waves: [[(Point, f64); WAVES]; 3] = std::array::from_fn(|_| std::array::from_fn(|_| wave(kernel, rng)));
+        let waves: [[(Point, f64); WAVES]; 3] =
+            std::array::from_fn(|_| std::array::from_fn(|_| wave(kernel, rng)));
         let component = |waves: &[(Point, f64); WAVES], x: &Point| {
             amplitude * waves.iter().map(|(vector, phase)| (vector.dot(x) + phase).cos()).sum::<f64>()
         };

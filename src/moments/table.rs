@@ -119,7 +119,8 @@ impl Table {
             let x = self.row(i);
             for (sum, ends) in row.iter_mut().zip(starts.windows(2)) {
                 let range = ends[0] as usize..ends[1] as usize;
-                *sum = columns[range.clone()].iter().zip(&values[range]).map(|(&k, a)| a * x[k as usize]).sum();
+                *sum =
+                    columns[range.clone()].iter().zip(&values[range]).map(|(&k, a)| a * x[k as usize]).sum();
             }
         })
     }

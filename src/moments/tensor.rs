@@ -34,10 +34,11 @@ impl Tensor {
     ) -> Result<Self> {
         let mut blocks = BTreeMap::new();
         for &(l, j) in pairs {
-            let mut block = match [(l + 1, j), (l, j + 1)].into_iter().find(|above| blocks.contains_key(above)) {
-                Some(above) => levels.restrict_block(&blocks[&above], (l, j), above),
-                None => integrate((l, j))?,
-            };
+            let mut block =
+                match [(l + 1, j), (l, j + 1)].into_iter().find(|above| blocks.contains_key(above)) {
+                    Some(above) => levels.restrict_block(&blocks[&above], (l, j), above),
+                    None => integrate((l, j))?,
+                };
             if l == j {
                 block.symmetrise();
             }

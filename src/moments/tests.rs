@@ -73,7 +73,9 @@ fn sandwich(a: &Table, x: &Table, b: &Table) -> Table {
 /// A sum of blocks as one full tensor on its finest level.
 fn expanded(levels: &Hierarchy, tensor: &Tensor, sum: &Combination) -> Table {
     let embedding = |level: usize| levels.transfer(&identity(levels.size(level)), sum.top(), level);
-    combined(sum, |(l, j)| sandwich(&embedding(l), &tensor.times((l, j), &identity(levels.size(j))), &embedding(j)))
+    combined(sum, |(l, j)| {
+        sandwich(&embedding(l), &tensor.times((l, j), &identity(levels.size(j))), &embedding(j))
+    })
 }
 
 /// A basis of the sparse tensor space with base level 0, from no solver and no combination formula.
@@ -121,7 +123,10 @@ impl SparseBasis {
         let b: Vec<f64> = self.products.iter().map(|&(i, k)| tested.row(i)[k]).collect();
         let (values, vectors) = dense::symmetric_eigen(self.matrix(operator).as_ref()).unwrap();
         let modes = dense::adjoint_product(vectors.as_ref(), dense::columns(&b, b.len()));
-        let x = dense::product(dense::scaled_columns(vectors.as_ref(), |j| values[j].recip()).as_ref(), modes.as_ref());
+        let x = dense::product(
+            dense::scaled_columns(vectors.as_ref(), |j| values[j].recip()).as_ref(),
+            modes.as_ref(),
+        );
         let mut coefficients = Table::zeros(load.height(), load.width());
         self.products.iter().enumerate().for_each(|(p, &(i, k))| coefficients.row_mut(i)[k] = x[(p, 0)]);
         sandwich(&self.nested, &coefficients, &self.nested)
@@ -136,7 +141,9 @@ fn a_prolonged_field_is_the_same_field_and_the_sizes_are_foreseen() {
         let fine = levels.transfer(&coarse, 1, 0);
         for cell in 0..levels.space(1).mesh().cell_count() {
             let point = levels.space(1).mesh().centroid(cell);
-            let at = |level: usize, x: &Table, cell| Point::from(levels.space(level).evaluate(x.values(), cell, &point));
+            let at = |level: usize, x: &Table, cell| {
+                Point::from(levels.space(level).evaluate(x.values(), cell, &point))
+            };
             assert!((at(1, &fine, cell) - at(0, &coarse, cell / 8)).norm() < 1e-12);
         }
         assert_eq!(level_sizes(levels.space(0), 1), [0, 1].map(|level| levels.size(level) as f64));
@@ -146,7 +153,8 @@ fn a_prolonged_field_is_the_same_field_and_the_sizes_are_foreseen() {
 #[test]
 fn the_combination_formula_solves_the_assembled_sparse_galerkin_system() {
     let (job, levels) = (&Job::silent(), hierarchy(1, 2, true));
-    let (solvers, basis, sum) = (solvers(&levels, 23.0), SparseBasis::new(&levels), Combination::sparse(2, 0));
+    let (solvers, basis, sum) =
+        (solvers(&levels, 23.0), SparseBasis::new(&levels), Combination::sparse(2, 0));
     assert_eq!(basis.products.len() as f64, sum.dimension(&level_sizes(levels.space(0), 2)));
     let terms = random(levels.size(2), 5);
     let load = Table::product(terms.matrix(), terms.matrix().transpose());
@@ -154,14 +162,15 @@ fn the_combination_formula_solves_the_assembled_sparse_galerkin_system() {
 
     let restrict = |pair| Ok(levels.restrict_block(&load, pair, (2, 2)));
     let blocks = Tensor::restricted_blocks(&levels, &sum.pairs_within(0), restrict).unwrap();
-    let tensors = [blocks, Tensor::restricted_terms(&levels, terms, 2, 0)].map(|loads| loads.solved(&solvers, job).unwrap());
+    let tensors = [blocks, Tensor::restricted_terms(&levels, terms, 2, 0)]
+        .map(|loads| loads.solved(&solvers, job).unwrap());
     let (mass, gram) = (&levels.0[2].mass, &levels.0[2].gram);
     for tensor in &tensors {
         assert_same(&expanded(&levels, tensor, &sum), &expected, 1e-9);
         let total = Variance::new(&levels, tensor, &sum, job).unwrap().total;
         assert!((total / expected.left(mass).dot(&identity(levels.size(2))) - 1.0).abs() < 1e-9);
         for other in &tensors {
-            let square = Pairing::new(&levels, tensor, other).inner(&sum, &sum, job).unwrap();
+            let square = Pairing::new(&levels, Norm::Curl, tensor, other).inner(&sum, &sum, job).unwrap();
             assert!((square / expected.dot(&expected.left(gram).right(gram)) - 1.0).abs() < 1e-9);
         }
     }
@@ -212,16 +221,20 @@ fn projectors(levels: &Hierarchy) -> (Vec<Table>, Vec<Table>, Table) {
     let mut curl = Table::zeros(3 * space.mesh().cell_count(), space.size());
     for cell in 0..space.mesh().cell_count() {
         for (unknown, shape) in space.basis_at(cell, &space.mesh().centroid(cell)) {
-            (0..3).for_each(|c| curl.row_mut(3 * cell + c)[unknown] = shape.curl[c] * space.mesh().measure(cell).sqrt());
+            (0..3).for_each(|c| {
+                curl.row_mut(3 * cell + c)[unknown] = shape.curl[c] * space.mesh().measure(cell).sqrt()
+            });
         }
     }
     let fortin = |level: usize| {
         let projector = Fortin::new(levels.space(level), job).unwrap();
-        let projected = projector.project(&identity(space.size()), space, |b| levels.transfer(b, level, 2), job);
+        let projected =
+            projector.project(&identity(space.size()), space, |b| levels.transfer(b, level, 2), job);
         levels.transfer(&projected.unwrap(), 2, level)
     };
     let onto_curls = |level: usize| {
-        let curls = Table::product(curl.matrix(), levels.transfer(&identity(levels.size(level)), 2, level).matrix());
+        let curls =
+            Table::product(curl.matrix(), levels.transfer(&identity(levels.size(level)), 2, level).matrix());
         Table::product(curls.matrix(), dense::pseudo_inverse(curls.matrix(), 1e-9).unwrap().as_ref())
     };
     ((0..3).map(fortin).collect(), (0..3).map(onto_curls).collect(), curl)
@@ -245,7 +258,9 @@ fn the_fortin_projectors_commute_with_the_curl_and_so_does_their_sparse_tensor_f
     let sparse = |a: &[Table], x: &Table, b: &[Table]| combined(&sum, |(l, j)| sandwich(&a[l], x, &b[j]));
     let projected = sparse(&f, &w, &f);
     assert_same(&sparse(&f, &projected, &f), &projected, TOLERANCE);
-    for [(left, a), (right, b)] in [[(&curl, &q), (&curl, &q)], [(&one, &f), (&curl, &q)], [(&curl, &q), (&one, &f)]] {
+    for [(left, a), (right, b)] in
+        [[(&curl, &q), (&curl, &q)], [(&one, &f), (&curl, &q)], [(&curl, &q), (&one, &f)]]
+    {
         assert_same(&sandwich(left, &projected, right), &sparse(a, &sandwich(left, &w, right), b), TOLERANCE);
     }
 }

@@ -14,6 +14,8 @@ use crate::mesh::Point;
 
 /// A tetrahedron has 2³ children, numbered consecutively.
 const BITS_PER_LEVEL: usize = 3;
+/// A sparse variance dips below zero where the true one vanishes. A larger negative share is a failure.
+const NEGATIVE_SHARE: f64 = 0.02;
 const CELLS_PER_TASK: usize = 256;
 /// A point whose barycentric coordinates are above minus this lies in the cell.
 const SLACK: f64 = 1e-9;
@@ -29,22 +31,29 @@ pub struct Variance {
 }
 
 impl Variance {
+    pub fn is_negative(&self) -> bool {
+        self.negative_share > NEGATIVE_SHARE
+    }
+
     pub fn new(levels: &Hierarchy, tensor: &Tensor, sum: &Combination, job: &Job) -> Result<Self> {
         job.step("evaluating the variance", 0.0)?;
         let top = sum.top();
         let mesh = levels.space(top).mesh();
-        let blocks: Vec<_> = sum.folded().map(|(pair, weight)| (pair, weight, tensor.entries(pair))).collect();
+        let blocks: Vec<_> =
+            sum.folded().map(|(pair, weight)| (pair, weight, tensor.entries(pair))).collect();
         let on_cell = |cell: usize| {
             job.check()?;
             let corners = Tetrahedron::of(mesh, cell).corners;
-            let basis =
-                |level: usize| corner_values(levels.space(level), cell >> (BITS_PER_LEVEL * (top - level)), &corners);
+            let basis = |level: usize| {
+                corner_values(levels.space(level), cell >> (BITS_PER_LEVEL * (top - level)), &corners)
+            };
             // The covariance of u at each two corners.
             let mut v = Matrix4::zeros();
             for ((l, j), weight, entry) in &blocks {
                 let right = basis(*j);
                 for (i, phi) in basis(*l) {
-                    let row = right.iter().map(|(k, psi)| psi * entry(i, *k)).sum::<nalgebra::Matrix3x4<f64>>();
+                    let row =
+                        right.iter().map(|(k, psi)| psi * entry(i, *k)).sum::<nalgebra::Matrix3x4<f64>>();
                     v += phi.tr_mul(&row) * *weight;
                 }
             }
@@ -75,7 +84,8 @@ impl<'a> Probe<'a> {
     /// The probe in the cells that the point is deepest in or least outside, and its depth on level 0.
     pub fn nearest(levels: &'a Hierarchy, point: Point) -> (Self, f64) {
         let deepest = |level: usize, cells: std::ops::Range<usize>| {
-            let depth = |cell| (cell, Tetrahedron::of(levels.space(level).mesh(), cell).barycentric(&point).min());
+            let depth =
+                |cell| (cell, Tetrahedron::of(levels.space(level).mesh(), cell).barycentric(&point).min());
             cells.map(depth).max_by(|a, b| a.1.total_cmp(&b.1)).expect("a mesh has cells")
         };
         let (root, depth) = deepest(0, 0..levels.space(0).mesh().cell_count());

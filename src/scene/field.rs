@@ -155,6 +155,20 @@ impl<'a> Field<'a> {
     }
 }
 
+/// A value at each corner of each cell, on the solid body. The caller adds the colour bar.
+pub fn scalar_field(body: Body, view: &View, value: impl Fn(usize, usize) -> f64 + Sync) -> Scene {
+    let mut scene = body.scene();
+    let shown = match (&view.ghosted, body.offcut()) {
+        (None, Some(offcut)) => {
+            draw_context(&mut scene, offcut, false);
+            body.with_presence(|_, _| Presence::Solid)
+        }
+        _ => body,
+    };
+    shown.draw(&mut scene, |cell, corner| Paint::Value(value(cell, corner)));
+    scene
+}
+
 /// What a cut has taken away: its outlines, and as glass the parts that the surroundings held.
 fn draw_context(scene: &mut Scene, offcut: Body, has_glass: bool) {
     let swapped =

@@ -20,7 +20,7 @@ mod tests;
 pub use body::Body;
 pub use camera::Eye;
 pub use colour::{ColourMap, Paint};
-pub use field::Field;
+pub use field::{Field, scalar_field};
 pub use legend::{ColourBar, Key, Scale};
 pub use parts::{Part, Parts, Presence};
 pub use pick::Hit;

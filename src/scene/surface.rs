@@ -161,7 +161,7 @@ impl Body<'_> {
     }
 
     /// The cells that the cut passes through.
-    pub(super) fn cut_cells(&self) -> impl Iterator<Item = usize> {
+    pub fn cut_cells(&self) -> impl Iterator<Item = usize> {
         let is_kept = |point| self.plane.is_none_or(|plane| plane.keeps(point));
         let kept: Vec<bool> = self.mesh.points.iter().map(is_kept).collect();
         (0..self.mesh.cell_count()).filter(move |&cell| {

@@ -3,7 +3,7 @@
 //! The constants are seconds on two cores, fitted to the cube. They are good to a factor of a few,
 //! which is enough to tell a wait of one second from one of a minute.
 
-use crate::experiment::{Experiment, HMatrix, Inner, MeshOrigin, Preconditioner, Run};
+use crate::experiment::{Experiment, HMatrix, Inner, KernelType, MeshOrigin, Moments, Preconditioner, Run};
 use crate::mesh::Mesh;
 
 /// The cost of a sweep is taken from so many of its cases.
@@ -85,7 +85,7 @@ impl Size {
         if let Some(moments) =
             experiment.moments.as_ref().filter(|&own| known.is_none_or(|k| k.moments.as_ref() != Some(own)))
         {
-            seconds += 3.0 * self.factor(n * 8f64.powf(moments.levels as f64));
+            seconds += self.moments(moments);
         }
         seconds * self.arithmetic
     }
@@ -93,6 +93,18 @@ impl Size {
     /// A sparse factorisation on nested dissection.
     fn factor(&self, n: f64) -> f64 {
         8e-6 * n + 6e-11 * n.powf(1.0 + (self.dimension - 1.0) / 2.0)
+    }
+
+    fn moments(&self, moments: &Moments) -> f64 {
+        let size = |level: usize| self.unknowns * 8f64.powf(level as f64);
+        let finest = size(moments.levels);
+        let in_blocks = 2e-7 * finest * size(if moments.full { moments.levels } else { moments.base });
+        let kernel = match moments.kernel.as_ref().map(|kernel| kernel.shape) {
+            None => 0.0,
+            Some(KernelType::Gaussian) => in_blocks.min(1e-4 * finest),
+            Some(KernelType::Exponential) => in_blocks + 3e-5 * finest,
+        };
+        3.0 * self.factor(finest) + kernel
     }
 
     fn inverse(&self) -> f64 {

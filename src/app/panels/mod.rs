@@ -6,6 +6,7 @@ mod coefficients;
 pub mod dg;
 mod frequency;
 mod mesh;
+mod moments;
 mod parameters;
 mod problem;
 mod rank_map;
@@ -37,7 +38,7 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
 
     rank_map::settings(ui, cx);
 
-    // moments
+    moments::settings(ui, cx);
 
     sweep::show(ui, cx);
 }
@@ -53,7 +54,7 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
 
     dg::results(ui, cx);
 
-    // moments
+    moments::results(ui, cx);
 
     troubles::causes(ui, cx);
     welcome::show(ui, cx);

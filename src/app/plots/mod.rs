@@ -4,6 +4,8 @@ mod compare;
 mod convergence;
 mod draw;
 mod export;
+mod levels;
+mod moments;
 mod paper;
 mod ranks;
 mod results;
@@ -43,7 +45,10 @@ pub const ALL: &[Plot] = &[
     ranks::STORAGE,
     paper::PLOT,
     spectra::PLOT,
-    // moments
+    levels::PLOT,
+    moments::ERROR,
+    moments::WAVES,
+    moments::INF_SUP,
 ];
 
 /// The plot that a view names, or the first.

@@ -71,7 +71,13 @@ const QUANTITIES: &[Quantity] = &[
         Some(case.hmatrix.as_ref()?.sparsity_constant as f64)
     }),
     of_case("dg.delta", "δ", |case| case.dg.as_ref()?.delta),
-    // moments
+    of_case("moments.total_variance_sparse", "total variance", |case| {
+        Some(case.moments.as_ref()?.total_variance_sparse)
+    }),
+    of_case("moments.relative_distance", "distance from the full tensor", |case| {
+        case.moments.as_ref()?.relative_distance
+    }),
+    of_case("moments.inf_sup", "inf-sup constant", |case| case.moments.as_ref()?.inf_sup),
     of_case("unknowns", "unknowns", |case| case.unknowns.map(|count| count as f64)),
 ];
 

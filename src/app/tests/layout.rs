@@ -35,8 +35,17 @@ const RANKS: &str =
 const DG: &str =
     "mesh = { shape = 'square', cells = 4, blocks = 2 }\ndg = {}\nrun = [{ preconditioner = 'auxiliary' }]";
 
-pub const EXPERIMENTS: [(&str, &str); 5] =
-    [("thorn", SMALL), ("wave", WAVE), ("singular", SINGULAR), ("ranks", RANKS), ("dg", DG)];
+const RANDOM: &str = "[mesh]\nshape = 'cube'\ncells = 1\n[problem]\nbeta = -19.5\n\
+                      [moments]\nfull = true\nsamples = 10\n[view]\nname = 'correlation'";
+
+pub const EXPERIMENTS: [(&str, &str); 6] = [
+    ("thorn", SMALL),
+    ("wave", WAVE),
+    ("singular", SINGULAR),
+    ("ranks", RANKS),
+    ("dg", DG),
+    ("random", RANDOM),
+];
 
 #[test]
 fn no_control_runs_over_the_edge_of_its_column() {

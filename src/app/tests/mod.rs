@@ -3,6 +3,7 @@
 mod editing;
 mod files;
 mod layout;
+mod moments;
 mod plots;
 
 use std::time::{Duration, Instant};

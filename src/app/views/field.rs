@@ -10,13 +10,13 @@ use super::{Input, Picture};
 use crate::app::query::Answer;
 use crate::app::{Cx, widgets};
 use crate::control::{Job, Result, text};
-use crate::experiment::view::{ComplexPart, Selection};
+use crate::experiment::view::{ComplexPart, FieldStyle, Selection};
 use crate::experiment::{Experiment, View};
 use crate::fem::Samples;
 use crate::scene;
 use crate::study::{Field, Study};
 
-/// A field on the experiment's mesh, with its names.
+/// A field on the experiment's mesh or a refinement of it, with its names.
 pub struct Named {
     pub field: Field,
     /// What the colour bar calls it, such as `u`.
@@ -51,12 +51,15 @@ pub fn picture(
     key: impl PartialEq + Send + 'static,
     compute: impl FnOnce(&Study, &Experiment, &Job) -> Result<Named> + Send + 'static,
 ) -> Answer<Picture> {
-    let curl = view.field.curl;
-    let sampled = cx.query("field", (view_name, key, curl), move |study, experiment, job| {
-        let Named { field, symbol, title } = compute(study, experiment, job)?;
-        let symbol = if curl { format!("curl {symbol}") } else { symbol.to_owned() };
-        Ok(Sampled { view_name, samples: field.samples(curl), symbol, title, experiment: experiment.clone() })
-    });
+    let style @ FieldStyle { curl, helmholtz, coarser, .. } = view.field;
+    let sampled =
+        cx.query("field", (view_name, key, curl, helmholtz, coarser), move |study, experiment, job| {
+            let whole = compute(study, experiment, job)?;
+            let Named { field, symbol, title } = super::parts::chosen(whole, &style, study, experiment, job)?;
+            let experiment = study.refined_for(experiment, &field, job)?;
+            let symbol = if curl { format!("curl {symbol}") } else { symbol.to_owned() };
+            Ok(Sampled { view_name, samples: field.samples(curl), symbol, title, experiment })
+        });
     let Answer { value, fresh, error, progress } = sampled;
     let Some(sampled) = value.filter(|sampled| sampled.view_name == view_name) else {
         return Answer { value: None, fresh: false, error, progress };
@@ -105,7 +108,8 @@ pub fn controls(ui: &mut Ui, cx: &mut Cx, picture: Option<&Picture>) {
     if widgets::choice(ui, &mut view.field.curl, &options) {
         (view.range, view.log) = (None, None);
     }
-    let style = &mut view.field;
+    super::parts::controls(ui, cx);
+    let style = &mut cx.draft.view.field;
     ui.checkbox(&mut style.arrows, "Arrows")
         .on_hover_text("The direction, with a length that grows with the colour");
     if !picture.is_some_and(|picture| picture.is_complex) {

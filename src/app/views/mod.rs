@@ -10,6 +10,8 @@ mod input;
 mod jumps;
 mod materials;
 mod modes;
+mod moments;
+mod parts;
 mod patch;
 mod picture;
 pub mod rank_map;
@@ -58,6 +60,9 @@ pub const ALL: &[Kind] = &[
     jumps::KIND,
     regimes::KIND,
     rank_map::KIND,
+    moments::VARIANCE,
+    moments::CORRELATION,
+    moments::MEAN,
 ];
 
 /// Marks that are drawn on top of other views.

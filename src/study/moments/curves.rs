@@ -13,7 +13,9 @@ use super::{problem_key, settings};
 use crate::control::{Error, Job, Result};
 use crate::experiment::Experiment;
 use crate::material::Materials;
-use crate::moments::{self, Combination, Fortin, Hierarchy, RandomSource, Reference, Response, Table, Tensor};
+use crate::moments::{
+    self, Combination, Fortin, Hierarchy, Norm, RandomSource, Reference, Response, Table, Tensor,
+};
 use crate::study::{Stage, Study, key};
 
 /// A reference of the error may lie one level above L if that has no more unknowns than this.
@@ -34,10 +36,10 @@ pub struct ErrorCurves {
     /// For each base level.
     pub sparse: BTreeMap<usize, Vec<ErrorPoint>>,
     /// The sparse tensor Fortin projections of the reference, for the experiment's base level.
-    pub fortin: Vec<ErrorPoint>,
+    pub fortin: Option<(usize, Vec<ErrorPoint>)>,
     pub monte_carlo_level: usize,
-    /// Each draw counts its level's unknowns.
-    pub monte_carlo: Vec<ErrorPoint>,
+    /// For each number of draws, which each count their level's unknowns.
+    pub monte_carlo: Vec<(usize, ErrorPoint)>,
 }
 
 /// Unknowns, and the error.
@@ -49,7 +51,7 @@ pub struct InfSupPoint {
     pub constant: f64,
 }
 
-/// How far the sparse solution is from the full one, as β = −k² ε runs through a band.
+/// How far the sparse solution is from the full one in L²⊗L², as β = −k² ε runs through a band.
 pub struct WaveSweep {
     pub band: RangeInclusive<f64>,
     /// The experiment's own k², if β is negative everywhere.
@@ -94,9 +96,13 @@ impl Study {
         let mut points = Vec::new();
         for top in 0..=finest {
             let levels = self.hierarchy(experiment, top, job)?;
-            for (&base, _) in &self.regular_solvers(experiment, &levels, 0, job)? {
+            for base in self.regular_solvers(experiment, &levels, 0, job)?.into_keys() {
                 if base == top || Combination::sparse(top, base).dimension(&sizes) <= PLOTTED_SPACE {
-                    points.push(InfSupPoint { top, base, constant: self.inf_sup(experiment, top, base, job)? });
+                    points.push(InfSupPoint {
+                        top,
+                        base,
+                        constant: self.inf_sup(experiment, top, base, job)?,
+                    });
                 }
             }
         }
@@ -109,7 +115,9 @@ impl Study {
         let sizes = self.level_sizes(experiment, top + 1, job)?;
         for level in (1..=top + 1).rev().filter(|&level| level <= top || sizes[level] <= FINER_REFERENCE) {
             match self.planned_source(experiment, &Combination::full(level), level, job) {
-                Ok(source) if source.terms().is_some() || sizes[level] <= DENSE_REFERENCE => return Ok((level, source)),
+                Ok(source) if source.terms().is_some() || sizes[level] <= DENSE_REFERENCE => {
+                    return Ok((level, source));
+                }
                 Ok(_) | Err(Error::Limit(_)) => {}
                 Err(error) => return Err(error),
             }
@@ -133,7 +141,7 @@ impl Study {
 
             job.step("measuring errors", 0.0)?;
             let sizes = self.level_sizes(experiment, finest, job)?;
-            let mut reference = Reference::new(&levels, &tensor, finest, job)?;
+            let mut reference = Reference::new(&levels, Norm::Curl, &tensor, finest, job)?;
             let mut curve = |tensor: &Tensor, spaces: Vec<(usize, usize)>| -> Result<Vec<ErrorPoint>> {
                 let sums = spaces.into_iter().filter(|&(_, base)| base < finest);
                 let sums = sums.map(|(top, base)| Combination::sparse(top, base));
@@ -141,13 +149,14 @@ impl Study {
             };
             let from = |base: usize| (base..=top).map(|level| (level, base)).collect::<Vec<_>>();
             let full = curve(&tensor, (lowest..=top).map(|level| (level, level)).collect())?;
-            let sparse = (lowest..top).map(|base| Ok((base, curve(&tensor, from(base))?))).collect::<Result<_>>()?;
+            let sparse =
+                (lowest..top).map(|base| Ok((base, curve(&tensor, from(base))?))).collect::<Result<_>>()?;
             let fortin = match &tensor {
                 Tensor::Terms(terms) if (lowest..top).contains(&moments.base) => {
                     let projected = fortin_terms(&levels, &terms[&finest], moments.base..=top, job)?;
-                    curve(&projected, from(moments.base))?
+                    Some((moments.base, curve(&projected, from(moments.base))?))
                 }
-                _ => Vec::new(),
+                _ => None,
             };
 
             let (level, rng) = (top.max(lowest), &mut fastrand::Rng::with_seed(seed));
@@ -156,9 +165,16 @@ impl Study {
                 let draws = source.draws(levels.space(level), samples, rng, job)?;
                 let sampled = Tensor::restricted_terms(&levels, draws, level, level).solved(&solvers, job)?;
                 let error = reference.distance(&sampled, &Combination::full(level), job)?;
-                monte_carlo.push([samples as f64 * sizes[level], error]);
+                monte_carlo.push((samples, [samples as f64 * sizes[level], error]));
             }
-            Ok(ErrorCurves { reference_level: finest, full, sparse, fortin, monte_carlo_level: level, monte_carlo })
+            Ok(ErrorCurves {
+                reference_level: finest,
+                full,
+                sparse,
+                fortin,
+                monte_carlo_level: level,
+                monte_carlo,
+            })
         })
     }
 
@@ -172,19 +188,26 @@ impl Study {
             };
             ensure_room("the sweep over k²", &sizes, term_entries(150, sizes[top]), "lower moments.levels")?;
             let source = self.planned_source(experiment, &Combination::sparse(top, lowest), lowest, job)?;
-            let (levels, materials) = (self.hierarchy(experiment, top, job)?, self.materials(experiment, job)?);
-            let loads = source.few_terms(levels.space(top), SWEPT_TERMS, &mut fastrand::Rng::with_seed(seed), job)?;
+            let (levels, materials) =
+                (self.hierarchy(experiment, top, job)?, self.materials(experiment, job)?);
+            let loads =
+                source.few_terms(levels.space(top), SWEPT_TERMS, &mut fastrand::Rng::with_seed(seed), job)?;
             let Waves { k2, permittivity, band } = Waves::new(&materials, levels.space(0).mesh().volume());
 
             let mut responses = BTreeMap::new();
             for level in lowest..=top {
                 job.step(&format!("sweeping level {level}"), sizes[level] / sizes[top] / 2.0)?;
-                let [alpha, weight] = [&materials.alpha, &permittivity].map(|of| inherited(of.iter().copied(), level));
+                let [alpha, weight] =
+                    [&materials.alpha, &permittivity].map(|of| inherited(of.iter().copied(), level));
                 let loads = levels.transfer(&loads, level, top);
-                responses.insert(level, Response::new(levels.space(level), [&alpha, &weight], &loads, &band, &job.quiet())?);
+                responses.insert(
+                    level,
+                    Response::new(levels.space(level), [&alpha, &weight], &loads, &band, &job.quiet())?,
+                );
             }
             let distances = distances(&levels, &responses, &band, job)?;
-            let resonances = responses.into_iter().map(|(level, response)| (level, response.resonances)).collect();
+            let resonances =
+                responses.into_iter().map(|(level, response)| (level, response.resonances)).collect();
             let is_exact = matches!(&*source, RandomSource::Terms(terms) if terms.len() <= SWEPT_TERMS);
             Ok(WaveSweep { band, k2, distances, resonances, draws: (!is_exact).then_some(SWEPT_TERMS) })
         })
@@ -192,14 +215,22 @@ impl Study {
 }
 
 /// F_l u on the levels of `range`, for `fields` u on the finest. Their combination is equation (4.4).
-fn fortin_terms(levels: &Hierarchy, fields: &Table, range: RangeInclusive<usize>, job: &Job) -> Result<Tensor> {
+fn fortin_terms(
+    levels: &Hierarchy,
+    fields: &Table,
+    range: RangeInclusive<usize>,
+    job: &Job,
+) -> Result<Tensor> {
     let finest = levels.0.len() - 1;
     let project = |level: usize| {
         if level == finest {
             return Ok((level, fields.clone()));
         }
         let restrict = |loads: &Table| levels.transfer(loads, level, finest);
-        Ok((level, Fortin::new(levels.space(level), job)?.project(fields, levels.space(finest), restrict, job)?))
+        Ok((
+            level,
+            Fortin::new(levels.space(level), job)?.project(fields, levels.space(finest), restrict, job)?,
+        ))
     };
     range.map(project).collect::<Result<_>>().map(Tensor::Terms)
 }
@@ -219,7 +250,8 @@ impl Waves {
         let k2 = materials.beta.iter().all(|beta| beta.re < 0.0).then_some(least);
         // The lowest resonance of a cube of this volume, with the mean wave speed.
         let slowness = permittivity.iter().zip(&materials.alpha).map(|(epsilon, alpha)| epsilon / alpha);
-        let first = 2.0 * PI * PI / volume.powf(2.0 / 3.0) * permittivity.len() as f64 / slowness.sum::<f64>();
+        let first =
+            2.0 * PI * PI / volume.powf(2.0 / 3.0) * permittivity.len() as f64 / slowness.sum::<f64>();
         let centre = k2.unwrap_or(0.0).max(1.1 * first);
         Self { k2, permittivity, band: centre - 0.8 * first..=centre + 0.8 * first }
     }
@@ -235,13 +267,17 @@ fn distances(
     let (top, step) = (levels.0.len() - 1, (band.end() - band.start()) / SWEEP_POINTS as f64);
     let resonances = responses.values().flat_map(|response| &response.resonances);
     let beside = resonances.flat_map(|k2| [-0.4, -0.1, 0.1, 0.4].map(|offset| k2 + offset * step));
-    let mut grid: Vec<f64> = (0..=SWEEP_POINTS).map(|i| band.start() + i as f64 * step).chain(beside).collect();
+    let mut grid: Vec<f64> =
+        (0..=SWEEP_POINTS).map(|i| band.start() + i as f64 * step).chain(beside).collect();
     grid.sort_by(f64::total_cmp);
     let bases: Vec<usize> = responses.keys().copied().filter(|&base| base < top).collect();
     let at = |&k2: &f64| -> Result<Vec<[f64; 2]>> {
         let tensor = Tensor::Terms(responses.iter().map(|(&level, at)| (level, at.fields(k2))).collect());
-        let mut full = Reference::new(levels, &tensor, top, job)?;
-        bases.iter().map(|&base| Ok([k2, full.distance(&tensor, &Combination::sparse(top, base), job)?])).collect()
+        let mut full = Reference::new(levels, Norm::L2, &tensor, top, job)?;
+        bases
+            .iter()
+            .map(|&base| Ok([k2, full.distance(&tensor, &Combination::sparse(top, base), job)?]))
+            .collect()
     };
     job.step("sweeping k²", 0.7)?;
     let rows: Vec<Vec<[f64; 2]>> = grid.par_iter().map(at).collect::<Result<_>>()?;

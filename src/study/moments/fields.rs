@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::settings;
 use crate::control::{Error, Job, Result, text};
 use crate::experiment::{Experiment, MeshOrigin};
@@ -20,30 +18,13 @@ impl Stage for Fortin {
     }
 }
 
-/// How the field everywhere varies with the field at one point y.
-pub struct Correlation {
-    /// The covariance of u(·) with each component of u(y).
-    pub fields: [Field; 3],
-    /// The covariance of u(y) with itself.
-    pub at_point: [[f64; 3]; 3],
-}
-
-/// A part of the L²-orthogonal discrete Helmholtz decomposition.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum FieldPart {
-    #[default]
-    Whole,
-    Gradient,
-    DivergenceFree,
-}
-
 /// A field's two parts. Curl-free fields round holes count as gradients.
 pub struct Split {
     pub gradient: Field,
     pub divergence_free: Field,
     /// Of the squared L² norm.
     pub gradient_share: f64,
+    pub divergence_free_share: f64,
 }
 
 /// The real part, and the imaginary part if there is one, as columns.
@@ -73,18 +54,21 @@ impl Study {
         Ok(Field { space, values })
     }
 
+    /// The covariance of u(·) with each component of u at a point.
+    ///
     /// A point just outside the mesh, as a click on its surface gives, counts as in the nearest cell.
-    pub fn correlation(&self, experiment: &Experiment, point: [f64; 3], job: &Job) -> Result<Correlation> {
+    pub fn correlation(&self, experiment: &Experiment, point: [f64; 3], job: &Job) -> Result<[Field; 3]> {
         const MAX_DEPTH: f64 = 0.01;
         let (moments, moment) = (settings(experiment)?, self.second_moment(experiment, job)?);
         let (probe, depth) = Probe::nearest(&moment.levels, point.into());
         if depth.is_nan() || depth < -MAX_DEPTH {
             return Err(Error::input(format!("the point {} lies outside the mesh", text::point(&point))));
         }
-        let columns = probe.correlation(&moment.tensor, &moments.space());
-        let (space, rows) = (moment.levels.space(moments.levels), columns.transposed());
-        let column = |c: usize| Field { space: Arc::clone(space), values: Vector::Real(rows.row(c).to_vec()) };
-        Ok(Correlation { fields: std::array::from_fn(column), at_point: probe.evaluate(&columns, moments.levels) })
+        let rows = probe.correlation(&moment.tensor, &moments.space()).transposed();
+        let space = moment.levels.space(moments.levels);
+        let column =
+            |c: usize| Field { space: Arc::clone(space), values: Vector::Real(rows.row(c).to_vec()) };
+        Ok(std::array::from_fn(column))
     }
 
     /// The projector onto `space`, which is a refinement or a coarsening of the experiment's.
@@ -106,15 +90,22 @@ impl Study {
             gradient: field(&whole.space, &gradient),
             divergence_free: field(&whole.space, &rest),
             gradient_share: fortin.square(&gradient) / square.max(f64::MIN_POSITIVE),
+            divergence_free_share: fortin.square(&rest) / square.max(f64::MIN_POSITIVE),
         })
+    }
+
+    /// The experiment, refined as often as the mesh of `field` is.
+    pub fn refined_for(&self, experiment: &Experiment, field: &Field, job: &Job) -> Result<Experiment> {
+        let (mesh, mut refined) = (field.space.mesh(), experiment.clone());
+        let ratio = mesh.cell_count() / self.mesh(experiment, job)?.cell_count();
+        refined.mesh.refine += ratio.max(1).ilog2() as usize / mesh.dimension();
+        Ok(refined)
     }
 
     /// The Fortin projection of a field to the mesh that is so many `steps` coarser, as a field of its own space.
     pub fn coarsened(&self, experiment: &Experiment, fine: &Field, steps: usize, job: &Job) -> Result<Field> {
         ensure_conforming(&fine.space)?;
-        let mut level = experiment.essence();
-        let ratio = fine.space.mesh().cell_count() / self.mesh(experiment, job)?.cell_count();
-        level.mesh.refine += ratio.max(1).ilog2() as usize / fine.space.mesh().dimension();
+        let mut level = self.refined_for(experiment, fine, job)?;
         let (mut space, mut prolongations) = (Arc::clone(&fine.space), Vec::<Csr<f64>>::new());
         for _ in 0..steps {
             let is_refined = level.mesh.refine > 0;
@@ -128,8 +119,10 @@ impl Study {
             prolongations.push(prolongation(&coarse, &space, |cell| parents[cell]));
             space = coarse;
         }
-        let restrict = |loads: &Table| prolongations.iter().fold(loads.clone(), |b, p| b.left(&sparse::transpose(p)));
-        let projected = self.fortin(experiment, &space, job)?.project(&table(fine), &fine.space, restrict, job)?;
+        let restrict =
+            |loads: &Table| prolongations.iter().fold(loads.clone(), |b, p| b.left(&sparse::transpose(p)));
+        let projected =
+            self.fortin(experiment, &space, job)?.project(&table(fine), &fine.space, restrict, job)?;
         Ok(field(&fine.space, &prolongations.iter().rev().fold(projected, |x, p| x.left(p))))
     }
 }
@@ -153,7 +146,8 @@ fn grid_parents(coarse: &Mesh, fine: &Mesh, cells: usize) -> Vec<usize> {
     let [low, high] = coarse.bounds();
     let box_of = |x: Point| ((x - low) / (high - low).max() * cells as f64).map(|index| index as usize);
     let mut boxes: HashMap<_, Vec<usize>> = HashMap::new();
-    (0..coarse.cell_count()).for_each(|cell| boxes.entry(box_of(coarse.centroid(cell))).or_default().push(cell));
+    (0..coarse.cell_count())
+        .for_each(|cell| boxes.entry(box_of(coarse.centroid(cell))).or_default().push(cell));
     let parent = |x: Point| {
         let distance = |cell: usize| (coarse.centroid(cell) - x).norm_squared();
         boxes[&box_of(x)].iter().copied().min_by(|&a, &b| distance(a).total_cmp(&distance(b)))

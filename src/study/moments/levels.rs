@@ -100,7 +100,9 @@ impl Study {
                 "is singular: k² = {} is one of its resonances, or negligible against alpha; {cure}",
                 text::significant(k2, 6)
             ),
-            None => format!("is singular: beta is at one of its resonances, or negligible against alpha; {cure}"),
+            None => {
+                format!("is singular: beta is at one of its resonances, or negligible against alpha; {cure}")
+            }
         };
         Err(Error::numerical(format!("moments: level {level} {cause}")))
     }

@@ -11,10 +11,9 @@ mod tests;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-pub use curves::{ErrorCurves, ErrorPoint, InfSupPoint, WaveSweep};
-pub use fields::{Correlation, FieldPart, Split};
-pub use plan::Diagram;
-pub use report::{MomentsLevel, MomentsReport};
+pub use curves::{ErrorCurves, InfSupPoint, WaveSweep};
+pub use plan::Shares;
+pub use report::MomentsReport;
 
 use super::{Stage, Study, key};
 use crate::control::{Error, Job, Result};

@@ -8,7 +8,7 @@ use crate::control::{Error, Job, Result, ensure_fits, text};
 use crate::experiment::{Experiment, Moments};
 use crate::material::Character;
 use crate::mesh::CellType;
-use crate::moments::{Combination, Pair, Pairing, RandomSource, Solver, level_sizes};
+use crate::moments::{Combination, Norm, Pair, Pairing, RandomSource, Solver, level_sizes};
 use crate::study::{Stage, Study, key};
 
 /// The largest table is held this many times more while it is transformed.
@@ -23,10 +23,9 @@ impl Stage for RandomSource {
 }
 
 /// Each pair's share of the solution: the squared norm of its surplus, over that of all in the space.
-pub struct Diagram {
-    /// For l ≥ j ≥ L0. Pairs outside the space are present where they come at little cost.
-    pub shares: BTreeMap<Pair, f64>,
-}
+///
+/// It is for l ≥ j ≥ L0. Pairs outside the space are present where they come at little cost.
+pub type Shares = BTreeMap<Pair, f64>;
 
 /// The numbers in the blocks within `sum`, and in the largest of them.
 fn block_entries(sum: &Combination, base: usize, sizes: &[f64]) -> (f64, f64) {
@@ -73,7 +72,12 @@ impl Study {
         ensure_room("Monte Carlo", &sizes, draws, "lower moments.samples")?;
         if moments.inf_sup == Some(true) && moments.base < moments.levels {
             let entries = 2.0 * INF_SUP_VECTORS * moments.space().dimension(&sizes);
-            ensure_room("the inf-sup constant", &sizes, entries, "drop moments.inf_sup, or lower moments.levels")?;
+            ensure_room(
+                "the inf-sup constant",
+                &sizes,
+                entries,
+                "drop moments.inf_sup, or lower moments.levels",
+            )?;
         }
         let levels = self.hierarchy(experiment, 0, job)?;
         super::report::probes(&levels, moments).map(drop)
@@ -94,12 +98,22 @@ impl Study {
         let reads = (key::conforming_space(experiment), &experiment.parameters, terms, kernel, sum, base);
         let source = self.stage(reads, job, || {
             let parameters = experiment.parameter_values()?;
-            let Some(kernel) = kernel else { return Ok(RandomSource::Terms(moments.term_formulas(&parameters)?)) };
-            RandomSource::kernel(kernel.values(&parameters)?, &*self.mesh(experiment, job)?, sizes[top], all, job)
+            let Some(kernel) = kernel else {
+                return Ok(RandomSource::Terms(moments.term_formulas(&parameters)?));
+            };
+            RandomSource::kernel(
+                kernel.values(&parameters)?,
+                &*self.mesh(experiment, job)?,
+                sizes[top],
+                all,
+                job,
+            )
         })?;
         let (entries, advice) = match source.terms() {
             Some(terms) => (term_entries(terms, sizes[top]), "lower moments.levels"),
-            None if moments.full => (all + WORKING_COPIES * largest, "drop moments.full, or lower moments.levels"),
+            None if moments.full => {
+                (all + WORKING_COPIES * largest, "drop moments.full, or lower moments.levels")
+            }
             None => (all + WORKING_COPIES * largest, "lower moments.levels or moments.base"),
         };
         let (dimension, finest) = (text::number(sum.dimension(&sizes)), text::number(sizes[top]));
@@ -107,9 +121,9 @@ impl Study {
         ensure_room(&what, &sizes, entries, advice).map(|()| source)
     }
 
-    pub fn level_diagram(&self, experiment: &Experiment, job: &Job) -> Result<Diagram> {
+    pub fn level_shares(&self, experiment: &Experiment, job: &Job) -> Result<Shares> {
         let (moments, moment) = (settings(experiment)?, self.second_moment(experiment, job)?);
-        let mut pairing = Pairing::new(&moment.levels, &moment.tensor, &moment.tensor);
+        let mut pairing = Pairing::new(&moment.levels, Norm::Curl, &moment.tensor, &moment.tensor);
         let mut shares = BTreeMap::new();
         for pair in Combination::full(moments.levels).pairs_within(moments.base) {
             let surplus = Combination::surplus(pair, moments.base);
@@ -120,6 +134,6 @@ impl Study {
         let within = moments.space().pairs_within(moments.base).into_iter();
         let all: f64 = within.map(|(l, j)| shares[&(l, j)] * if l == j { 1.0 } else { 2.0 }).sum();
         shares.values_mut().for_each(|share| *share /= all.max(f64::MIN_POSITIVE));
-        Ok(Diagram { shares })
+        Ok(shares)
     }
 }

@@ -7,14 +7,12 @@ use super::{SecondMoment, solution_key};
 use crate::control::{Error, Job, Result, text};
 use crate::experiment::{Experiment, Moments};
 use crate::mesh::Point;
-use crate::moments::{Combination, Hierarchy, Probe, Reference, Tensor, Variance};
+use crate::moments::{Combination, Hierarchy, Norm, Probe, Reference, Tensor, Variance};
 use crate::study::compute::Draft;
 use crate::study::{Stage, Study};
 
 /// A level whose detuning is smaller in modulus is near a resonance.
 const NEAR_RESONANCE: f64 = 0.05;
-/// A sparse variance dips below zero where the true one vanishes. A larger negative share is a failure.
-const NEGATIVE_SHARE: f64 = 0.01;
 /// The inf-sup constant of a space up to this dimension is found unasked.
 const SMALL_SPACE: f64 = 250_000.0;
 /// A higher base level is solved for, to see if it cures a negative variance, up to this dimension.
@@ -29,7 +27,7 @@ pub struct MomentsReport {
     pub total_variance_sparse: f64,
     pub total_variance_full: Option<f64>,
     pub total_variance_monte_carlo: Option<f64>,
-    /// Of the sparse solution from the full one, in H(curl)⊗H(curl).
+    /// Of the sparse solution from the full one, in L²⊗L².
     pub relative_distance: Option<f64>,
     pub relative_distance_monte_carlo: Option<f64>,
     /// The covariance of u_i(x) and u_j(y).
@@ -38,6 +36,8 @@ pub struct MomentsReport {
     pub inf_sup: Option<f64>,
     /// The share of the cells with a negative variance in the sum of the moduli over all cells.
     pub negative_share: f64,
+    /// Whether that share is more than a sound solution has.
+    pub is_negative: bool,
     /// The base level that cures a near resonance or a negative variance.
     pub curing_base: Option<usize>,
     /// The independent terms that stand for the source, unless it is solved in dense blocks.
@@ -73,14 +73,22 @@ pub fn probes<'a>(levels: &'a Hierarchy, moments: &Moments) -> Result<Vec<Probe<
     let probe = |(index, coordinates): (usize, &Vec<f64>)| {
         let point = Point::from_column_slice(coordinates);
         Probe::new(levels, point).ok_or_else(|| {
-            Error::input(format!("moments.points.{index}: {} lies outside the mesh", text::point(&point.into())))
+            Error::input(format!(
+                "moments.points.{index}: {} lies outside the mesh",
+                text::point(&point.into())
+            ))
         })
     };
     moments.points.iter().flatten().enumerate().map(probe).collect()
 }
 
 impl Study {
-    pub(in crate::study) fn report_moments(&self, experiment: &Experiment, draft: &mut Draft, job: &Job) -> Result<()> {
+    pub(in crate::study) fn report_moments(
+        &self,
+        experiment: &Experiment,
+        draft: &mut Draft,
+        job: &Job,
+    ) -> Result<()> {
         let Some(moments) = &experiment.moments else { return Ok(()) };
         // Held, so that the cache keeps its levels for the inf-sup constant.
         let moment = self.second_moment(experiment, job)?;
@@ -118,7 +126,10 @@ impl SecondMoment {
         };
         let level = |level| {
             let detuning = self.solvers.get(&level).and_then(|solver| solver.detuning);
-            MomentsLevel { unknowns: levels.size(level), detuning: detuning.filter(|nu| nu.abs() < NEAR_RESONANCE) }
+            MomentsLevel {
+                unknowns: levels.size(level),
+                detuning: detuning.filter(|nu| nu.abs() < NEAR_RESONANCE),
+            }
         };
         let mut report = MomentsReport {
             dim_sparse: sparse.dimension(&sizes) as u64,
@@ -126,11 +137,13 @@ impl SecondMoment {
             total_variance_sparse: self.variance.total,
             correlation_sparse: correlation(&sparse),
             negative_share: self.variance.negative_share,
+            is_negative: self.variance.is_negative(),
             terms: self.source.terms(),
             levels: (0..=top).map(level).collect(),
             ..MomentsReport::default()
         };
-        let sampled = (moments.samples > 0).then(|| self.monte_carlo(top, moments.samples, seed, job)).transpose()?;
+        let sampled =
+            (moments.samples > 0).then(|| self.monte_carlo(top, moments.samples, seed, job)).transpose()?;
         if let Some(sampled) = &sampled {
             report.total_variance_monte_carlo = finite(Variance::new(levels, sampled, &full, job)?.total);
         }
@@ -138,7 +151,7 @@ impl SecondMoment {
             report.total_variance_full = finite(Variance::new(levels, tensor, &full, job)?.total);
             report.correlation_full = correlation(&full);
             job.step("comparing with the full tensor", 0.0)?;
-            let mut reference = Reference::new(levels, tensor, top, job)?;
+            let mut reference = Reference::new(levels, Norm::L2, tensor, top, job)?;
             report.relative_distance = finite(reference.distance(tensor, &sparse, job)?);
             if let Some(sampled) = &sampled {
                 report.relative_distance_monte_carlo = finite(reference.distance(sampled, &full, job)?);
@@ -149,7 +162,8 @@ impl SecondMoment {
 
     /// The mean of u⊗u over seeded draws of the source, on level `top`.
     pub(super) fn monte_carlo(&self, top: usize, samples: usize, seed: u64, job: &Job) -> Result<Tensor> {
-        let draws = self.source.draws(self.levels.space(top), samples, &mut fastrand::Rng::with_seed(seed), job)?;
+        let draws =
+            self.source.draws(self.levels.space(top), samples, &mut fastrand::Rng::with_seed(seed), job)?;
         Tensor::restricted_terms(&self.levels, draws, top, top).solved(&self.solvers, job)
     }
 
@@ -157,13 +171,15 @@ impl SecondMoment {
     fn is_cured_by(&self, top: usize, base: usize, job: &Job) -> Result<bool> {
         let (levels, sum) = (&self.levels, Combination::sparse(top, base));
         let sizes: Vec<f64> = (0..=top).map(|level| levels.size(level) as f64).collect();
-        let is_sound = |tensor| Ok(Variance::new(levels, tensor, &sum, job)?.negative_share <= NEGATIVE_SHARE);
+        let is_sound = |tensor| Ok(!Variance::new(levels, tensor, &sum, job)?.is_negative());
         if base == top {
             Ok(true)
         } else if self.tensor.holds(&sum) {
             is_sound(&self.tensor)
         } else if sum.dimension(&sizes) <= TRIAL_SPACE {
-            is_sound(&self.source.loads(levels, &sum, base, &mut Vec::new(), job)?.solved(&self.solvers, job)?)
+            is_sound(
+                &self.source.loads(levels, &sum, base, &mut Vec::new(), job)?.solved(&self.solvers, job)?,
+            )
         } else {
             Ok(false)
         }
@@ -173,13 +189,19 @@ impl SecondMoment {
 impl Findings {
     fn note_resonance(&mut self, k2: Option<f64>) {
         let top = self.report.levels.len() - 1;
-        let near: Vec<(usize, f64)> =
-            self.report.levels.iter().enumerate().filter_map(|(level, at)| Some((level, at.detuning?))).collect();
+        let near: Vec<(usize, f64)> = self
+            .report
+            .levels
+            .iter()
+            .enumerate()
+            .filter_map(|(level, at)| Some((level, at.detuning?)))
+            .collect();
         for &(level, detuning) in &near {
             let share = text::significant(100.0 * detuning.abs(), 2);
             let finding = match k2 {
                 Some(k2) => {
-                    let [k2, resonance] = [k2, k2 * (1.0 + detuning)].map(|value| text::significant(value, 5));
+                    let [k2, resonance] =
+                        [k2, k2 * (1.0 + detuning)].map(|value| text::significant(value, 5));
                     format!("k² = {k2} is {share}% from the resonance {resonance}")
                 }
                 None => format!("beta is {share}% from a resonance"),
@@ -191,7 +213,7 @@ impl Findings {
 
     fn note_negative_variance(&mut self, moment: &SecondMoment, moments: &Moments, job: &Job) -> Result<()> {
         let Variance { total, negative_share, .. } = moment.variance;
-        if negative_share <= NEGATIVE_SHARE || moments.base == moments.levels {
+        if !moment.variance.is_negative() || moments.base == moments.levels {
             return Ok(());
         }
         let mut base = self.report.curing_base.unwrap_or(moments.base + 1);

@@ -18,7 +18,8 @@ fn moments(text: &str) -> MomentsReport {
 #[test]
 fn polynomial_terms_give_the_known_moments() {
     let terms = "terms = [[1, 0, 0], ['y*z', '1-x^2', 'x+2*y*z'], ['0.5-y', 'x-0.5', 'z^2']]";
-    let found = moments(&cube(1, 10.0, &format!("levels = 2\nfull = true\nsamples = 40000\n{terms}\n{POINTS}")));
+    let found =
+        moments(&cube(1, 10.0, &format!("levels = 2\nfull = true\nsamples = 40000\n{terms}\n{POINTS}")));
     assert_eq!((found.dim_sparse, found.dim_full), (1256, 99_856));
     assert_close(found.total_variance_sparse, 0.013_751_388_27, 1e-8);
     assert_close(found.total_variance_full.unwrap(), 0.018_872_265_24, 1e-8);
@@ -52,7 +53,7 @@ fn a_coarse_resonance_makes_the_variance_negative_and_the_named_base_level_cures
     }
     let cured = compute(&cube(2, 17.0, "levels = 2\nbase = 1"));
     assert_close(cured.moments.unwrap().total_variance_sparse, 0.235_307_825_2, 1e-7);
-    assert_eq!(cured.warnings, [""; 0]);
+    assert!(cured.warnings.iter().all(|warning| !warning.contains("moments")));
     assert_close(moments(&cube(2, 17.0, "levels = 2\nbase = 2")).inf_sup.unwrap(), 0.0152, 0.005);
 }
 
@@ -81,14 +82,15 @@ fn what_cannot_be_solved_is_refused_with_its_cause() {
 }
 
 #[test]
-fn with_one_term_that_is_also_the_mean_the_correlation_is_the_mean_field_times_its_value() {
+fn with_one_term_that_is_also_the_mean_the_correlation_is_a_multiple_of_the_mean_field() {
     let (study, job) = (Study::fresh(), &Job::silent());
     let paint = "[[paint]]\nbox = [[0, 0, 0], [0.5, 1, 1]]\nalpha = 30";
     let painted = experiment(&cube(2, 5.0, &format!("base = 1\nterms = [[1, 1, 1]]\n{paint}")));
     let mean = study.mean_field(&painted, job).unwrap().values.parts().remove(0);
-    let Correlation { fields, at_point } = study.correlation(&painted, [0.7, 0.2, 0.4], job).unwrap();
+    let fields = study.correlation(&painted, [0.7, 0.2, 0.4], job).unwrap();
     let field = fields[1].values.parts().remove(0);
-    assert_close(vector::dot(&field, &mean).abs(), at_point[1][1].sqrt() * vector::dot(&mean, &mean), 1e-10);
+    let cosine = vector::dot(&field, &mean) / (vector::norm(&field) * vector::norm(&mean));
+    assert_close(cosine.abs(), 1.0, 1e-12);
 
     let mut fine = painted.clone();
     (fine.mesh.refine, fine.moments) = (1, Some(Moments { levels: 0, ..painted.moments.clone().unwrap() }));
@@ -111,9 +113,12 @@ fn the_curves_agree_with_single_solves() {
     let curves = study.error_curves(&experiment(&text(10.0)), job).unwrap();
     assert_eq!((curves.reference_level, curves.full.len()), (3, 3));
     assert!(curves.full.is_sorted_by(|coarse, fine| coarse[1] > fine[1]));
-    assert!(curves.sparse[&0][2][1] > curves.full[2][1] && curves.fortin[2][1] > curves.full[2][1]);
+    assert!(
+        curves.sparse[&0][2][1] > curves.full[2][1]
+            && curves.fortin.as_ref().unwrap().1[2][1] > curves.full[2][1]
+    );
 
-    let shares = study.level_diagram(&experiment(&text(10.0)), job).unwrap().shares;
+    let shares = study.level_shares(&experiment(&text(10.0)), job).unwrap();
     assert_close(shares[&(0, 0)] + shares[&(1, 1)] + 2.0 * (shares[&(1, 0)] + shares[&(2, 0)]), 1.0, 1e-12);
 }
 
@@ -121,7 +126,9 @@ fn the_curves_agree_with_single_solves() {
 fn projecting_to_a_coarser_level_keeps_what_is_coarse_on_every_kind_of_mesh() {
     let (study, job) = (Study::fresh(), &Job::silent());
     for (shape, cell) in [("cube", "tet"), ("cube", "hex"), ("square", "tri"), ("square", "quad")] {
-        let text = format!("[mesh]\nshape = '{shape}'\ncell = '{cell}'\ncells = 2\nrefine = 1\n[problem]\nboundary = 'natural'");
+        let text = format!(
+            "[mesh]\nshape = '{shape}'\ncell = '{cell}'\ncells = 2\nrefine = 1\n[problem]\nboundary = 'natural'"
+        );
         let experiment = experiment(&text);
         let space = study.space(&experiment, job).unwrap();
         let (mesh, edges) = (space.mesh(), space.edges().unwrap());

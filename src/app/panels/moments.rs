@@ -1,0 +1,217 @@
+//! The random source with its levels, and the moments that come of it.
+
+use egui::Ui;
+
+use super::coefficients;
+use crate::app::{Cx, plots, views, widgets};
+use crate::control::text::{count, number, significant};
+use crate::control::{Error, Result};
+use crate::experiment::{KernelSettings, KernelType, Moments};
+use crate::material::{Parameters, Source};
+use crate::mesh::CellType;
+use crate::study::moments::MomentsReport;
+
+/// A mesh of up to this many cells starts with two levels above it, and any other with one.
+const COARSE_MESH: usize = 100;
+const MOST_TERMS_LISTED: usize = 12;
+const LEVELS: &str = "The finest level: how often the mesh is refined. The mesh itself is level 0.";
+const BASE: &str = "The base level: the least resolution in both points of the correlation. It must resolve the \
+                    wave, and at L the space is the full tensor space.";
+const DISTANCE: &str = "From the full tensor solution, relative, in the norm of L²⊗L².";
+
+pub fn settings(ui: &mut Ui, cx: &mut Cx) {
+    let summary = cx
+        .draft
+        .moments
+        .as_ref()
+        .map_or("off".to_owned(), |it| format!("L = {}, L₀ = {}", it.levels, it.base));
+    widgets::section(ui, "Random source", &summary, cx.draft.moments.is_some(), |ui| {
+        switch(ui, cx);
+        let parameters = cx.draft.parameter_values().unwrap_or_default();
+        let extent =
+            cx.state.model.as_ref().map(|model| model.mesh.bounds()).map_or(1.0, |[a, b]| (b - a).max());
+        let Some(moments) = &mut cx.draft.moments else { return };
+        let Moments { levels, base, .. } = moments;
+        widgets::row(ui, "L", LEVELS, |ui| widgets::stepper(ui, "L", levels, 0..=Moments::MAX_LEVELS, 1));
+        *base = (*base).min(*levels);
+        widgets::row(ui, "L₀", BASE, |ui| widgets::stepper(ui, "L₀", base, 0..=*levels, 1));
+        source(ui, moments, extent, &parameters);
+        ui.checkbox(&mut moments.full, "Compare with the full tensor");
+        widgets::row(
+            ui,
+            "Samples",
+            "Seeded draws of Monte Carlo on the finest level, to compare. 0 is none.",
+            |ui| widgets::count(ui, "Samples", &mut moments.samples, 0..=Moments::MAX_SAMPLES),
+        );
+    });
+}
+
+fn switch(ui: &mut Ui, cx: &mut Cx) {
+    let mesh = cx.state.model.as_ref().map(|model| &model.mesh);
+    let mut is_on = cx.draft.moments.is_some();
+    let applies = cx.draft.dg.is_none() && mesh.is_none_or(|mesh| mesh.cell_type == CellType::Tetrahedron);
+    let response = ui
+        .add_enabled(is_on || applies, egui::Checkbox::new(&mut is_on, "Second moments"))
+        .on_hover_text(
+            "Adds a random part to the source, and solves for the field's variance and correlation",
+        )
+        .on_disabled_hover_text("They need conforming elements on tetrahedra");
+    if !response.changed() {
+        return;
+    }
+    let levels = if mesh.is_some_and(|mesh| mesh.cell_count() <= COARSE_MESH) { 2 } else { 1 };
+    cx.draft.moments = is_on.then(|| Moments { levels, ..Moments::default() });
+    let view = &mut cx.draft.view;
+    if is_on {
+        view.show("variance");
+        plots::switch(view, "levels");
+        return;
+    }
+    if !(views::chosen(view).offered)(cx) {
+        cx.draft.view.show("materials");
+    }
+    if !(plots::chosen(&cx.draft.view).offered)(cx) {
+        plots::switch(&mut cx.draft.view, "convergence");
+    }
+}
+
+/// `extent` is the longest side of the mesh.
+fn source(ui: &mut Ui, moments: &mut Moments, extent: f64, parameters: &Parameters) {
+    let mut shape = moments.kernel.as_ref().map(|kernel| kernel.shape);
+    let options = [
+        (
+            None,
+            "Independent terms",
+            "A sum of fields, each times its own random number of mean 0 and variance 1",
+        ),
+        (Some(KernelType::Gaussian), "Gaussian kernel", "Each component has the covariance σ² exp(−r²/2ℓ²)"),
+        (
+            Some(KernelType::Exponential),
+            "Exponential kernel",
+            "Each component has the covariance σ² exp(−r/ℓ)",
+        ),
+    ];
+    if widgets::row(ui, "Kind", "The random part of the source", |ui| {
+        widgets::dropdown(ui, "Kind", &mut shape, &options)
+    }) {
+        let first = || KernelSettings { length: (0.5 * extent).into(), ..KernelSettings::default() };
+        moments.kernel =
+            shape.map(|shape| KernelSettings { shape, ..moments.kernel.take().unwrap_or_else(first) });
+        moments.terms = None;
+    }
+    let Some(KernelSettings { length, variance, .. }) = &mut moments.kernel else {
+        return terms(ui, moments, parameters);
+    };
+    let positive = |value: f64| -> Result<()> {
+        if value > 0.0 { Ok(()) } else { Err(Error::input("must be above zero")) }
+    };
+    let rows = [
+        ("Length ℓ", "The correlation length. The shorter it is, the more a sparse space misses.", length),
+        ("Variance σ²", "Of each component of the source, at each point.", variance),
+    ];
+    for (label, tip, value) in rows {
+        let field =
+            |ui: &mut Ui| widgets::quantity(ui, label, widgets::FIELD_WIDTH, value, parameters, positive);
+        if let Some(typed) = widgets::row(ui, label, tip, field) {
+            *value = typed;
+        }
+    }
+}
+
+fn terms(ui: &mut Ui, moments: &mut Moments, parameters: &Parameters) {
+    let before = moments.terms.clone().unwrap_or_else(Moments::unit_terms);
+    let mut terms = before.clone();
+    for (index, term) in before.iter().enumerate().take(MOST_TERMS_LISTED) {
+        ui.horizontal(|ui| {
+            let name = format!("term {}", index + 1);
+            if before.len() > 1 && widgets::icon_button(ui, "×", &format!("Remove {name}")).clicked() {
+                terms.remove(index);
+            }
+            let shown = Source::Components(term.clone());
+            if let Some(Source::Components(typed)) =
+                coefficients::source(ui, &name, Some(&shown), 3, parameters)
+                && terms.len() == before.len()
+            {
+                terms[index] = typed;
+            }
+        });
+    }
+    if before.len() > MOST_TERMS_LISTED {
+        widgets::caption(ui, format!("The file has {} more.", count(before.len() - MOST_TERMS_LISTED)));
+    } else if before.len() < MOST_TERMS_LISTED && ui.button("Add a term").clicked() {
+        terms.push(["y", "z", "x"].map(Into::into).into());
+    }
+    if terms != before {
+        moments.terms = Some(terms);
+    }
+}
+
+pub fn results(ui: &mut Ui, cx: &mut Cx) {
+    let Some(report) = cx.state.report().and_then(|report| report.moments.as_ref()) else { return };
+    let is_stale = cx.state.is_stale();
+    widgets::section(
+        ui,
+        "Moments",
+        &format!("variance {}", number(report.total_variance_sparse)),
+        true,
+        |ui| {
+            if let (Some(base), Some(moments), false) = (report.curing_base, &mut cx.draft.moments, is_stale)
+            {
+                widgets::callout(ui, cx.tokens.warning, |ui| {
+                    ui.label(diagnosis(report, base));
+                    if widgets::primary_button(ui, &format!("Set L₀ = {base}")).clicked() {
+                        moments.base = base.min(moments.levels);
+                    }
+                });
+            }
+            widgets::stale(ui, is_stale, |ui| figures(ui, report));
+        },
+    );
+}
+
+fn diagnosis(report: &MomentsReport, cure: usize) -> String {
+    let cause = match report.levels.iter().take(cure).rposition(|level| level.detuning.is_some()) {
+        Some(level) => format!("Level {level} is close to a resonance"),
+        None => "The base level is too coarse".to_owned(),
+    };
+    cause
+        + if report.is_negative {
+            ", and the variance comes out negative."
+        } else {
+            ", which spoils the sparse solution."
+        }
+}
+
+fn figures(ui: &mut Ui, report: &MomentsReport) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = 20.0;
+    widgets::figure_row(
+        ui,
+        "sparse unknowns",
+        "The dimension of the sparse tensor space.",
+        count(report.dim_sparse as usize),
+    );
+    widgets::figure_row(
+        ui,
+        "full unknowns",
+        "The dimension of the full tensor space.",
+        count(report.dim_full as usize),
+    );
+    let rows = [
+        ("total variance", "∫ E |u − Eu|², on the sparse tensor space.", Some(report.total_variance_sparse)),
+        ("  full tensor", "The same on the full tensor space.", report.total_variance_full),
+        ("  Monte Carlo", "The same from the samples.", report.total_variance_monte_carlo),
+        ("distance", DISTANCE, report.relative_distance),
+        ("  of Monte Carlo", DISTANCE, report.relative_distance_monte_carlo),
+        (
+            "inf-sup constant",
+            "Of A⊗A on the sparse space. The error can exceed the best by its inverse.",
+            report.inf_sup,
+        ),
+    ];
+    for (label, tip, value) in rows {
+        if let Some(value) = value {
+            widgets::figure_row(ui, label, tip, significant(value, 4));
+        }
+    }
+}

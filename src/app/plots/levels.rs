@@ -1,0 +1,187 @@
+//! The (l, j) diagram: the blocks of the sparse tensor space, their sizes and their shares of the solution.
+//!
+//! A block is the surplus of V_l⊗V_j over the products below it. The levels up to the base form one band.
+
+use std::ops::RangeInclusive;
+
+use egui::{Align2, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
+
+use super::{Plot, Sheet};
+use crate::app::theme::Tokens;
+use crate::app::{Cx, widgets};
+use crate::control::text;
+use crate::experiment::Moments;
+use crate::export::{Axis, Cell, Figure, Marker, Series, Table, palette};
+use crate::study::moments::Shares;
+
+pub const PLOT: Plot = Plot {
+    name: "levels",
+    title: "Levels",
+    hint: "Which products of levels the sparse tensor space holds. A click sets L and L₀.",
+    offered: |cx| cx.draft.moments.is_some(),
+    show,
+};
+
+/// Room for the axes' labels at the left and below.
+const MARGIN: [f32; 2] = [112.0, 20.0];
+/// A block's colour fades out over so many decades of its share.
+const DECADES: f64 = 4.0;
+
+struct Block {
+    l: RangeInclusive<usize>,
+    j: RangeInclusive<usize>,
+    unknowns: f64,
+    is_in: bool,
+    share: Option<f64>,
+}
+
+fn blocks(moments: &Moments, sizes: &[f64], shares: Option<&Shares>) -> Vec<Block> {
+    let Moments { levels: top, base, .. } = *moments;
+    let band = |level: usize| if level == base { 0..=base } else { level..=level };
+    let gain = |level: usize| sizes[level] - if level == base { 0.0 } else { sizes[level - 1] };
+    let block = |(l, j): (usize, usize)| Block {
+        l: band(l),
+        j: band(j),
+        unknowns: gain(l) * gain(j),
+        is_in: l.max(j) <= top && l + j <= top + base,
+        share: shares.and_then(|shares| shares.get(&(l.max(j), l.min(j))).copied()),
+    };
+    (base..sizes.len()).flat_map(|l| (base..sizes.len()).map(move |j| (l, j))).map(block).collect()
+}
+
+fn show(sheet: &mut Sheet, cx: &mut Cx) {
+    let Some(moments) = cx.draft.moments.clone() else { return super::moments::ask_for_source(sheet) };
+    let sizes = cx.query_draft("level sizes", (), |study, experiment, job| {
+        study.level_sizes(experiment, Moments::MAX_LEVELS, job)
+    });
+    let Some(sizes) = sizes.value.as_deref().filter(|_| sizes.error.is_none()) else {
+        return widgets::pending(&mut sheet.main, &sizes);
+    };
+    let sizes = &sizes[..(moments.levels + 2).max(3).min(sizes.len())];
+    let is_solved = !cx.state.is_stale() && cx.state.report().is_some_and(|report| report.moments.is_some());
+    let shares = is_solved
+        .then(|| cx.query("level shares", (), |study, experiment, job| study.level_shares(experiment, job)));
+    let blocks =
+        blocks(&moments, sizes, shares.as_ref().and_then(|shares| shares.current()).map(|shares| &**shares));
+
+    let chosen = diagram(&mut sheet.main, cx.tokens, &blocks, sizes);
+    if let (Some((top, base)), Some(moments)) = (chosen, &mut cx.draft.moments) {
+        (moments.levels, moments.base) = (top, base);
+    }
+    let unknowns: f64 = blocks.iter().filter(|block| block.is_in).map(|block| block.unknowns).sum();
+    let full = sizes.get(moments.levels).map_or(0.0, |size| size * size);
+    sheet.side.label(format!("L = {}, L₀ = {}", moments.levels, moments.base));
+    sheet.side.label(format!("{} unknowns in place of {}", amount(unknowns), amount(full)));
+    widgets::caption(
+        &mut sheet.side,
+        "Each block has its unknowns and its share of the solution's squared norm. The pale ones are left out. \
+         Click block (L, L₀) to choose a space.",
+    );
+    sheet.offer(table(&blocks));
+    sheet.shown.figure = Some(figure(&blocks, &moments));
+}
+
+fn amount(count: f64) -> String {
+    if count < 1e7 { text::count(count as usize) } else { text::number(count) }
+}
+
+fn percent(share: f64) -> String {
+    if share < 1e-4 { "< 0.01%".to_owned() } else { format!("{}%", text::significant(100.0 * share, 2)) }
+}
+
+/// Draws the blocks, and returns the L and L₀ that were clicked.
+fn diagram(ui: &mut Ui, tokens: &Tokens, blocks: &[Block], sizes: &[f64]) -> Option<(usize, usize)> {
+    let (whole, count) = (ui.available_rect_before_wrap(), sizes.len());
+    let room = whole.with_min_x(whole.left() + MARGIN[0]).with_max_y(whole.bottom() - MARGIN[1]);
+    let step = room.size() / count as f32;
+    let corner =
+        |l: usize, j: usize| pos2(room.left() + l as f32 * step.x, room.bottom() - j as f32 * step.y);
+    let painter = ui.painter_at(whole);
+    for block in blocks {
+        let rect = Rect::from_two_pos(
+            corner(*block.l.start(), *block.j.start()),
+            corner(block.l.end() + 1, block.j.end() + 1),
+        );
+        draw_block(&painter, tokens, rect.shrink(1.5), block);
+    }
+    for (level, &size) in sizes.iter().enumerate() {
+        let (at, font) = (corner(level, level), FontId::proportional(12.0));
+        let beside = pos2(room.left() - 6.0, at.y - 0.5 * step.y);
+        painter.text(
+            beside,
+            Align2::RIGHT_CENTER,
+            format!("j = {level} ({})", amount(size)),
+            font.clone(),
+            tokens.weak,
+        );
+        let below = pos2(at.x + 0.5 * step.x, room.bottom() + 3.0);
+        painter.text(below, Align2::CENTER_TOP, format!("l = {level}"), font, tokens.weak);
+    }
+
+    let response = ui.allocate_rect(room, Sense::click()).accessible_name("Diagram of levels");
+    let place = response.hover_pos()?;
+    let [l, j] = [(place.x - room.left()) / step.x, (room.bottom() - place.y) / step.y]
+        .map(|at| (at as usize).min(count - 1));
+    let (top, base) = (l.max(j), l.min(j));
+    let stairs =
+        (base..=top).flat_map(|l| [corner(l + 1, top + base - l + 1), corner(l + 1, top + base - l)]);
+    let mut outline: Vec<Pos2> = [corner(0, 0), corner(0, top + 1)].into_iter().chain(stairs).collect();
+    outline.push(corner(top + 1, 0));
+    painter.add(egui::Shape::closed_line(outline, Stroke::new(2.0, tokens.highlight)));
+    let response = response.on_hover_cursor(egui::CursorIcon::PointingHand);
+    response
+        .on_hover_text_at_pointer(format!("Click for L = {top}, L₀ = {base}"))
+        .clicked()
+        .then_some((top, base))
+}
+
+fn draw_block(painter: &Painter, tokens: &Tokens, rect: Rect, block: &Block) {
+    let strength = block.share.map_or(0.0, |share| (1.0 + share.log10() / DECADES).clamp(0.0, 1.0)) as f32;
+    let (fill, line, ink) = if block.is_in {
+        (tokens.canvas.lerp_to_gamma(tokens.accent, 0.12 + 0.4 * strength), tokens.accent, tokens.text)
+    } else {
+        (tokens.canvas, tokens.line, tokens.weak)
+    };
+    painter.rect(rect, 3.0, fill, Stroke::new(1.0, line), StrokeKind::Inside);
+    let between = if rect.height() > 34.0 { "\n" } else { " · " };
+    let label = amount(block.unknowns)
+        + &block.share.map(|share| format!("{between}{}", percent(share))).unwrap_or_default();
+    let mut job = egui::text::LayoutJob::simple(label, FontId::proportional(12.5), ink, f32::INFINITY);
+    job.halign = egui::Align::Center;
+    let galley = painter.layout_job(job);
+    if galley.size().x < rect.width() {
+        painter.galley(rect.center() - egui::vec2(0.0, 0.5 * galley.size().y), galley, ink);
+    }
+}
+
+fn table(blocks: &[Block]) -> Table {
+    let row = |block: &Block| {
+        vec![
+            Cell::Count(*block.l.end()),
+            Cell::Count(*block.j.end()),
+            Cell::Text(if block.is_in { "in" } else { "out" }.to_owned()),
+            Cell::Number(block.unknowns),
+            block.share.map_or(Cell::Empty, Cell::Number),
+        ]
+    };
+    Table { rows: blocks.iter().map(row).collect(), ..Table::new(["l", "j", "space", "unknowns", "share"]) }
+}
+
+/// The index set as markers, for a saved figure.
+fn figure(blocks: &[Block], moments: &Moments) -> Figure {
+    let title = format!("The sparse tensor space for L = {}, L₀ = {}", moments.levels, moments.base);
+    let mut figure = Figure::new(title, Axis::count("level l"), Axis::count("level j"));
+    let styles = [
+        (true, "in the space", palette::BLUE, Marker::Square),
+        (false, "left out", palette::GREY, Marker::Ring),
+    ];
+    for (is_in, label, color, marker) in styles {
+        let pairs = |block: &Block| {
+            let j = block.j.clone();
+            block.l.clone().flat_map(move |l| j.clone().map(move |j| [l as f64, j as f64]))
+        };
+        let points = blocks.iter().filter(|block| block.is_in == is_in).flat_map(pairs).collect();
+        figure.series.push(Series::markers(label, color, marker, points));
+    }
+    figure
+}

@@ -1,0 +1,17 @@
+//! A random source, from the window.
+
+use super::User;
+
+#[test]
+fn a_user_makes_the_source_random_and_cures_a_coarse_resonance() {
+    let mut user = User::new("[mesh]\nshape = 'cube'\ncells = 1\n[problem]\nbeta = -19.9");
+    user.click("Random source");
+    user.click("Second moments");
+    assert_eq!(user.state().experiment.view.name, "variance");
+    assert!(user.sees("Level 0 is close to a resonance"));
+    user.click("Set L₀ = 1");
+    let moments = user.state().report().unwrap().moments.as_ref().unwrap();
+    assert_eq!((moments.dim_sparse, moments.is_negative), (15_756, false));
+    user.click("Second moments");
+    assert_eq!(user.state().experiment.view.name, "materials");
+}
