@@ -49,7 +49,8 @@ pub fn transpose<T: Scalar>(a: &Csr<T>) -> Csr<T> {
 }
 
 pub fn diagonal<T: Scalar>(a: &Csr<T>) -> Vec<T> {
-    (0..a.rows()).map(|i| a.get(i, i).copied().unwrap_or_default()).collect()
+    let entry = |i| entries(a, i).find(|&(j, _)| j == i).map_or(T::default(), |(_, value)| value);
+    (0..a.rows()).into_par_iter().with_min_len(ROWS_PER_TASK).map(entry).collect()
 }
 
 pub fn memory_bytes<T>(a: &Csr<T>) -> usize {

@@ -8,8 +8,6 @@
 use crate::linalg::product::from_rows;
 use crate::linalg::{Csr, lanes, sparse};
 
-/// θ
-const STRENGTH: f64 = 0.25;
 /// ω. The spectrum of D⁻¹Ã lies below two.
 const DAMPING: f64 = 0.8;
 /// A row whose negative entries sum to less than this share of its diagonal is left to the smoother.
@@ -17,14 +15,14 @@ const DOMINANCE: f64 = 0.2;
 const NONE: u32 = u32::MAX;
 
 /// P, with at most half as many columns as rows.
-pub fn prolongation(a: &Csr<f64>) -> Csr<f64> {
-    let couplings = Couplings::new(a);
+pub fn prolongation(a: &Csr<f64>, theta: f64) -> Csr<f64> {
+    let couplings = Couplings::new(a, theta);
     let (aggregates, count) = couplings.aggregates();
     from_rows((a.rows(), count), |i, row| {
         if aggregates[i] == NONE {
             return;
         }
-        let threshold = -STRENGTH * couplings.roots[i].powi(2);
+        let threshold = -theta * couplings.roots[i].powi(2);
         let strong = || sparse::entries(a, i).filter(|&(_, value)| value <= threshold);
         let surplus = sparse::row(a, i).1.iter().sum::<f64>().max(0.0);
         let weight = DAMPING / (surplus - strong().map(|(_, value)| value).sum::<f64>());
@@ -39,10 +37,11 @@ struct Couplings<'a> {
     a: &'a Csr<f64>,
     /// √mᵢ, or zero for a row that needs no coarse correction.
     roots: Vec<f64>,
+    theta: f64,
 }
 
 impl<'a> Couplings<'a> {
-    fn new(a: &'a Csr<f64>) -> Self {
+    fn new(a: &'a Csr<f64>, theta: f64) -> Self {
         let mut roots = vec![0.0; a.rows()];
         lanes::for_each(&mut roots, |i, root| {
             let (mut largest, mut sum, mut diagonal) = (0.0, 0.0, 0.0);
@@ -53,11 +52,11 @@ impl<'a> Couplings<'a> {
             }
             *root = if diagonal > 0.0 && sum > DOMINANCE * diagonal { largest.sqrt() } else { 0.0 };
         });
-        Self { a, roots }
+        Self { a, roots, theta }
     }
 
     fn bonds(&self, i: usize) -> impl Iterator<Item = usize> {
-        let threshold = -STRENGTH * self.roots[i];
+        let threshold = -self.theta * self.roots[i];
         let is_bound =
             move |&(j, value): &(usize, f64)| (self.roots[j] > 0.0) & (value <= threshold * self.roots[j]);
         sparse::entries(self.a, i).filter(is_bound).map(|(j, _)| j)

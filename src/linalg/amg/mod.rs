@@ -17,6 +17,10 @@ use super::{Csr, Operator, sparse};
 use crate::control::{Job, Result};
 use coarsest::Cholesky;
 
+/// The share of a row's strongest coupling from which another is strong too.
+const STRENGTH: f64 = 0.25;
+/// On a flat hexahedron, couplings in the weak directions reach half of the strongest.
+const ANISOTROPIC_STRENGTH: f64 = 0.55;
 /// A level this small is solved directly.
 const COARSEST_SIZE: usize = 100;
 /// A level is visited twice if it has at most this share of the entries of the one above.
@@ -33,24 +37,49 @@ pub struct Level {
     prolongation: Csr<f64>,
     restriction: Csr<f64>,
     coarse: Multigrid,
-    /// Whether a second cycle on this level follows the first, which keeps deep hierarchies as good as shallow ones.
+    /// Whether the level gets two cycles, which keeps a deep hierarchy as good as a shallow one.
     twice: bool,
 }
 
 impl Multigrid {
     pub fn new(a: &Csr<f64>, job: &Job) -> Result<Self> {
-        Self::below(a, 0, job)
+        Self::below(a, 0, STRENGTH, job)
     }
 
-    fn below(a: &Csr<f64>, finer_entries: usize, job: &Job) -> Result<Self> {
+    /// For a matrix from stretched cells. The aggregates are smaller, and the cycle a little dearer.
+    pub fn anisotropic(a: &Csr<f64>, job: &Job) -> Result<Self> {
+        Self::below(a, 0, ANISOTROPIC_STRENGTH, job)
+    }
+
+    /// A V-cycle with the given prolongations, the finest first. Its last level is only smoothed.
+    pub fn with_prolongations(a: &Csr<f64>, prolongations: &[Csr<f64>], job: &Job) -> Result<Self> {
+        job.check()?;
+        let prolongation = prolongations.first().cloned().unwrap_or_else(|| Csr::zero((a.rows(), 0)));
+        let restriction = sparse::transpose(&prolongation);
+        let coarse_matrix = galerkin(a, &prolongation, &restriction);
+        let coarse = match prolongations {
+            [] => Self::Direct(Cholesky::new(&coarse_matrix)),
+            [_, coarser @ ..] => Self::with_prolongations(&coarse_matrix, coarser, job)?,
+        };
+        Ok(Self::Level(Box::new(Level {
+            matrix: Sweeps::new(a),
+            prolongation,
+            restriction,
+            coarse,
+            twice: false,
+        })))
+    }
+
+    fn below(a: &Csr<f64>, finer_entries: usize, strength: f64, job: &Job) -> Result<Self> {
         job.check()?;
         if a.rows() <= COARSEST_SIZE {
             return Ok(Self::Direct(Cholesky::new(a)));
         }
-        let (matrix, prolongation) = rayon::join(|| Sweeps::new(a), || aggregation::prolongation(a));
+        let (matrix, prolongation) =
+            rayon::join(|| Sweeps::new(a), || aggregation::prolongation(a, strength));
         let restriction = sparse::transpose(&prolongation);
         job.check()?;
-        let coarse = Self::below(&galerkin(a, &prolongation, &restriction), a.nnz(), job)?;
+        let coarse = Self::below(&galerkin(a, &prolongation, &restriction), a.nnz(), strength, job)?;
         let twice = a.nnz() as f64 <= SECOND_VISIT_SHARE * finer_entries as f64;
         Ok(Self::Level(Box::new(Level { matrix, prolongation, restriction, coarse, twice })))
     }

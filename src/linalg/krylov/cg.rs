@@ -4,8 +4,11 @@
 //! It breaks down when pᴴAp or rᴴBr is not positive.
 
 use super::lanczos::Tridiagonal;
-use super::{Breakdown, Recurrence, positive_form};
+use super::{Breakdown, Recurrence, real_form, scrambled};
 use crate::linalg::{Operator, Scalar, vector};
+
+/// The share of the size of its terms below which a sum is zero.
+const NOISE: f64 = 100.0 * f64::EPSILON;
 
 pub struct Cg<'a, T> {
     a: &'a dyn Operator<T>,
@@ -25,17 +28,31 @@ impl<'a, T: Scalar> Cg<'a, T> {
         let [x, p, image] = std::array::from_fn(|_| vec![T::default(); r.len()]);
         Self { a, preconditioner, x, r, p, image, rho: f64::INFINITY, lanczos: Tridiagonal::default() }
     }
+
+    /// Whether a `curvature` pᴴAp that is not positive is really negative, or a zero with rounding errors.
+    fn blame(&self, curvature: f64) -> Breakdown {
+        let p = scrambled(&self.p);
+        let noise = NOISE * vector::dot(&p, &self.a.times(&p)).modulus();
+        if curvature < -noise { Breakdown::IndefiniteOperator } else { Breakdown::Singular }
+    }
 }
 
 impl<T: Scalar> Recurrence<T> for Cg<'_, T> {
     fn step(&mut self) -> Result<f64, Breakdown> {
         self.preconditioner.apply(&self.r, &mut self.image);
-        let rho = positive_form(vector::dot(&self.r, &self.image), Breakdown::IndefinitePreconditioner)?;
+        let rho = real_form(vector::dot(&self.r, &self.image))?;
+        if rho <= 0.0 {
+            return Err(Breakdown::IndefinitePreconditioner);
+        }
         let beta = rho / self.rho;
         vector::update(&mut self.p, &self.image, |p, z| z + p * beta);
 
         self.a.apply(&self.p, &mut self.image);
-        let alpha = rho / positive_form(vector::dot(&self.p, &self.image), Breakdown::IndefiniteOperator)?;
+        let curvature = real_form(vector::dot(&self.p, &self.image))?;
+        if curvature <= 0.0 {
+            return Err(self.blame(curvature));
+        }
+        let alpha = rho / curvature;
         vector::update(&mut self.x, &self.p, |x, p| x + p * alpha);
         vector::update(&mut self.r, &self.image, |r, ap| r - ap * alpha);
 

@@ -10,7 +10,7 @@
 use super::cg::Cg;
 use super::gmres::Gmres;
 use super::minres::Minres;
-use super::{Breakdown, Extremes, Method, Observer, Recurrence, Settings, Solution, Step, Stop};
+use super::{Breakdown, Extremes, Method, Observer, Recurrence, Settings, Solution, Step, Stop, scrambled};
 use crate::control::{Job, Result};
 use crate::linalg::{Operator, Scalar, vector};
 
@@ -176,11 +176,9 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
         Iterate { residual: vector::norm(&r) / self.b_norm, x, r }
     }
 
-    /// The relative residual that rounding alone causes. Random signs keep the terms of Ax from cancelling.
+    /// The relative residual that rounding alone causes.
     fn floor(&self, x: &[T]) -> f64 {
-        let mut rng = fastrand::Rng::with_seed(0);
-        let scrambled: Vec<T> = x.iter().map(|&x| if rng.bool() { x } else { -x }).collect();
-        f64::EPSILON * (1.0 + vector::norm(&self.a.times(&scrambled)) / self.b_norm)
+        f64::EPSILON * (1.0 + vector::norm(&self.a.times(&scrambled(x))) / self.b_norm)
     }
 }
 

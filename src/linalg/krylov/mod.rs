@@ -75,7 +75,9 @@ pub enum Breakdown {
     IndefinitePreconditioner,
     #[error("the matrix is not Hermitian, as CG and MINRES need; use GMRES")]
     NotHermitian,
-    #[error("the preconditioned matrix is singular, and the source is not in its range")]
+    #[error(
+        "the search ran into the kernel of a singular matrix, led there by the source or by rounding errors"
+    )]
     Singular,
     #[error("a number overflowed or is not defined")]
     NotFinite,
@@ -132,7 +134,8 @@ fn real_form<T: Scalar>(value: T) -> std::result::Result<f64, Breakdown> {
     }
 }
 
-/// The value of a positive definite form.
-fn positive_form<T: Scalar>(value: T, otherwise: Breakdown) -> std::result::Result<f64, Breakdown> {
-    real_form(value).and_then(|value| if value > 0.0 { Ok(value) } else { Err(otherwise) })
+/// `x` with random signs. Its terms do not cancel in a product, which so shows how large they are.
+fn scrambled<T: Scalar>(x: &[T]) -> Vec<T> {
+    let mut rng = fastrand::Rng::with_seed(0);
+    x.iter().map(|&x| if rng.bool() { x } else { -x }).collect()
 }

@@ -75,6 +75,9 @@ fn each_false_assumption_has_its_own_breakdown() {
         );
     }
     assert_eq!(stop(Method::Gmres, &identity, &indefinite), Stop::Tolerance);
+    let singular = diagonal(2, |i| i as f64);
+    let outside_the_range = run(Method::Cg, &singular, &diagonal(2, |_| 1.0), &[1.0, 0.0], 1e-8);
+    assert_eq!(outside_the_range.stop, Stop::Breakdown(Breakdown::Singular));
     let undefined = diagonal(40, |_| f64::NAN);
     for method in METHODS {
         assert_eq!(stop(method, &identity, &undefined), Stop::Breakdown(Breakdown::NotFinite));

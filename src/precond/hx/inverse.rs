@@ -1,7 +1,6 @@
 //! The solver of one auxiliary problem. Rows with a zero diagonal are left out, and their x is zero.
 
-use super::Inner;
-use crate::control::{Job, Result};
+use crate::control::{Error, Job, Result};
 use crate::linalg::amg::Multigrid;
 use crate::linalg::factor::{Definiteness, Factor, FactorError};
 use crate::linalg::lanes::Lanes;
@@ -20,14 +19,7 @@ pub enum Inverse {
 }
 
 impl Inverse {
-    pub fn new(a: &Csr<f64>, inner: Inner, job: &Job) -> Result<Self> {
-        match inner {
-            Inner::Exact => Self::exact(a, job),
-            Inner::Multigrid => Multigrid::new(a, job).map(Self::Multigrid),
-        }
-    }
-
-    fn exact(a: &Csr<f64>, job: &Job) -> Result<Self> {
+    pub fn exact(a: &Csr<f64>, job: &Job) -> Result<Self> {
         let diagonal = sparse::diagonal(a);
         let kept: Vec<usize> = (0..a.rows()).filter(|&i| diagonal[i] > 0.0).collect();
         let mut places = vec![None; a.rows()];
@@ -46,7 +38,7 @@ impl Inverse {
                 Err(error) => failure = error,
             }
         }
-        Err(crate::control::Error::from(failure).at("an auxiliary problem of Hiptmair–Xu"))
+        Err(Error::from(failure).at("an auxiliary problem of Hiptmair–Xu"))
     }
 
     pub fn solve<const N: usize>(&self, mut b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {

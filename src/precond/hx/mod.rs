@@ -10,6 +10,7 @@
 //! κ(BA) does not depend on the mesh size. It grows with the stretch of the cells, and with the contrast
 //! in α if the stiff region has loops, unless their fields Z are added as a further subspace.
 
+mod collapse;
 mod correction;
 mod ingredients;
 mod inverse;

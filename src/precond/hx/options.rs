@@ -61,7 +61,7 @@ impl Part {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Options {
     pub inner: Inner,
-    /// Left open, it is additive with exact solves, and otherwise the fastest that suits the problem.
+    /// Left open, it is the additive one for exact solves and the hybrid one for multigrid, where these suit.
     pub cycle: Option<Cycle>,
     pub parts: Vec<Part>,
     /// Whether the auxiliary problems are protected where β is zero or negligible.

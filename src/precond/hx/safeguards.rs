@@ -9,27 +9,36 @@ use crate::linalg::{Csr, sparse};
 
 /// The share of pᵀDp below which an energy is noise.
 const NOISE: f64 = 4.0 * f64::EPSILON;
-/// Entries below this share of both their diagonals are zeros that rounding has left.
-const ZERO: f64 = 1e-15;
-/// The share of the diagonal that covers the rounding errors of a matrix that was assembled directly.
-pub const ASSEMBLED_SHIFT: f64 = 1e-14;
-/// The same for a product PᵀAP, whose kernel is not known.
-pub const GALERKIN_SHIFT: f64 = 1e-10;
+
+/// Where an auxiliary matrix comes from, which decides how far it can be trusted.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    /// The share of the diagonal that is added to cover rounding errors.
+    shift: f64,
+    /// Entries below this share of both their diagonals are zeros that rounding has left.
+    zero: f64,
+}
+
+/// Assembled directly, and symmetric to the last bit.
+pub const ASSEMBLED: Origin = Origin { shift: 1e-14, zero: 1e-15 };
+/// A product PᵀAP. Its kernel is not known, and it keeps its zeros, or its pattern would not stay symmetric.
+pub const PRODUCT: Origin = Origin { shift: 1e-10, zero: 0.0 };
+pub const UNPROTECTED: Origin = Origin { shift: 0.0, zero: 0.0 };
 
 /// For each row, whether its energy stands out from the rounding errors of its `scale` pᵀDp.
 pub fn significant(diagonal: &[f64], scale: &[f64]) -> Vec<bool> {
     diagonal.iter().zip(scale).map(|(&energy, &scale)| energy > NOISE * scale).collect()
 }
 
-/// The `kept` rows and columns of `a`, with `shift` times the diagonal added. The other rows are empty.
-pub fn restricted(a: &Csr<f64>, kept: &[bool], shift: f64) -> Csr<f64> {
+/// The `kept` rows and columns of `a`, mended as its origin demands. The other rows are empty.
+pub fn restricted(a: &Csr<f64>, kept: &[bool], Origin { shift, zero }: Origin) -> Csr<f64> {
     let diagonal = sparse::diagonal(a);
     sparse::from_sorted_rows(a.shape(), a.nnz(), |i, row| {
         if kept[i] {
             for (j, value) in sparse::entries(a, i) {
                 if j == i {
                     row.push(j as u32, value.abs() * (1.0 + shift));
-                } else if kept[j] && value.abs() > ZERO * diagonal[i].min(diagonal[j]) {
+                } else if kept[j] && value.abs() >= zero * diagonal[i].min(diagonal[j]) {
                     row.push(j as u32, value);
                 }
             }
@@ -59,7 +68,7 @@ pub fn ground(a: &mut Csr<f64>, scale: impl Fn(usize) -> f64) {
                 }
             }
             energy += sum;
-            noise += 2.0 * ASSEMBLED_SHIFT * diagonal[i] + NOISE * scale(i);
+            noise += 2.0 * ASSEMBLED.shift * diagonal[i] + NOISE * scale(i);
             anchor = if diagonal[i] > diagonal[anchor] { i } else { anchor };
         }
         if energy <= noise {

@@ -6,15 +6,15 @@ use rayon::prelude::*;
 
 use super::correction::{Correction, NodalCorrection, Subspace};
 use super::inverse::Inverse;
-use super::safeguards::{self, ASSEMBLED_SHIFT, GALERKIN_SHIFT};
-use super::{Cycle, HiptmairXu, Ingredients, Inner, Options, Part, Smoother, loops};
+use super::safeguards::{self, ASSEMBLED, PRODUCT, UNPROTECTED};
+use super::{Cycle, HiptmairXu, Ingredients, Inner, Options, Part, Smoother, collapse, loops};
 use crate::control::{Error, Job, Result, ensure_fits};
+use crate::linalg::amg::Multigrid;
 use crate::linalg::sweep::Sweeps;
 use crate::linalg::{Csr, sparse};
 use crate::precond::Jacobi;
 
-/// With a larger share of stretched cells, L is too far from Π_cᵀAΠ_c for the hybrid cycle to pay.
-const STRETCHED_SHARE: f64 = 0.05;
+type Corrections = Vec<Box<dyn Correction>>;
 
 impl HiptmairXu {
     /// B for the positive semidefinite `a`. The cure's fields, if it is wanted, are the rows of `loops`.
@@ -31,7 +31,7 @@ impl HiptmairXu {
         let loops = loops.filter(|fields| fields.rows() > 0);
         let cycle = options.cycle.unwrap_or(match options.inner {
             Inner::Exact if loops.is_none_or(loops::can_relax) => Cycle::Additive,
-            _ if loops.is_some() || ingredients.stretched > STRETCHED_SHARE => Cycle::Multiplicative,
+            _ if loops.is_some() || ingredients.is_stretched => Cycle::Multiplicative,
             _ => Cycle::Hybrid,
         });
         let copies_of_a = if cycle == Cycle::Multiplicative { 4 } else { 1 };
@@ -43,9 +43,10 @@ impl HiptmairXu {
         let (corrections, smoother) = rayon::join(|| setup.corrections(cycle), || setup.smoother(cycle));
         let mut hx = Self { size: a.rows(), cycle, smoother, corrections: corrections? };
         if let Some(fields) = loops {
-            let restriction =
-                if cycle == Cycle::Additive { loops::relaxed(a, &hx, fields, job)? } else { fields.clone() };
-            let cure = setup.galerkin(sparse::transpose(&restriction), restriction, Inner::Exact)?;
+            let relaxed =
+                (cycle == Cycle::Additive).then(|| loops::relaxed(a, &hx, fields, job)).transpose()?;
+            let z = sparse::transpose(relaxed.as_ref().unwrap_or(fields));
+            let cure = setup.galerkin(z, |energies| Inverse::exact(energies, setup.job))?;
             // The hybrid correction may overshoot, so it must stay in the middle for B to be positive.
             let place = if cycle == Cycle::Hybrid { 0 } else { hx.corrections.len() };
             hx.corrections.insert(place, cure);
@@ -71,61 +72,76 @@ impl Setup<'_> {
         }
     }
 
-    fn corrections(&self, cycle: Cycle) -> Result<Vec<Box<dyn Correction>>> {
-        let skeleton = &self.ingredients.skeleton;
+    fn corrections(&self, cycle: Cycle) -> Result<Corrections> {
         let gradient =
             || self.options.has(Part::Gradient).then(|| self.inverse(&self.potential())).transpose();
-        if cycle != Cycle::Multiplicative {
-            let vector =
-                || self.options.has(Part::Vector).then(|| self.inverse(&self.laplacian())).transpose();
-            let (gradient, vector) = rayon::join(gradient, vector);
-            let skeleton = Arc::clone(skeleton);
-            return Ok(vec![Box::new(NodalCorrection { skeleton, gradient: gradient?, vector: vector? })]);
+        let skeleton = Arc::clone(&self.ingredients.skeleton);
+        if cycle == Cycle::Multiplicative {
+            let (mut corrections, gradient) = both(|| self.galerkin_corrections(), gradient)?;
+            if let Some(inverse) = gradient {
+                let prolongation = skeleton.gradient();
+                let restriction = sparse::transpose(&prolongation);
+                corrections.push(Box::new(Subspace { prolongation, restriction, inverse }));
+            }
+            return Ok(corrections);
         }
-        let axes = if self.options.has(Part::Vector) { skeleton.dimension() } else { 0 };
-        let component = |axis| {
-            let interpolation = skeleton.interpolation(axis);
-            let restriction = sparse::transpose(&interpolation);
-            self.galerkin(interpolation, restriction, self.options.inner)
-        };
-        let mut corrections: Vec<_> = (0..axes).into_par_iter().map(component).collect::<Result<_>>()?;
-        if let Some(inverse) = gradient()? {
-            let prolongation = skeleton.gradient();
-            corrections.push(Box::new(Subspace {
-                restriction: sparse::transpose(&prolongation),
-                prolongation,
-                inverse,
-            }));
+        let vector = || self.options.has(Part::Vector).then(|| self.inverse(&self.laplacian())).transpose();
+        let (gradient, vector) = both(gradient, vector)?;
+        Ok(vec![Box::new(NodalCorrection { skeleton, gradient, vector })])
+    }
+
+    /// The smoothing of stretched cells, if there are any, and then each component of the vector field.
+    fn galerkin_corrections(&self) -> Result<Corrections> {
+        let skeleton = &self.ingredients.skeleton;
+        let mut corrections = Corrections::new();
+        if self.options.has(Part::Smoother) && self.ingredients.is_stretched {
+            let mut levels = collapse::prolongations(skeleton.ends(), skeleton.points()).into_iter();
+            if let Some(finest) = levels.next() {
+                let smooth = |a: &_| Multigrid::with_prolongations(a, levels.as_slice(), self.job);
+                corrections.push(self.galerkin(finest, |a| smooth(a).map(Inverse::Multigrid))?);
+            }
+        }
+        if self.options.has(Part::Vector) {
+            let component = |axis| self.galerkin(skeleton.interpolation(axis), |a| self.inverse(a));
+            let components = (0..skeleton.dimension()).into_par_iter().map(component);
+            corrections.extend(components.collect::<Result<Corrections>>()?);
         }
         Ok(corrections)
     }
 
     fn inverse(&self, matrix: &Csr<f64>) -> Result<Inverse> {
-        Inverse::new(matrix, self.options.inner, self.job)
+        match (self.options.inner, self.ingredients.is_stretched) {
+            (Inner::Exact, _) => Inverse::exact(matrix, self.job),
+            (Inner::Multigrid, false) => Multigrid::new(matrix, self.job).map(Inverse::Multigrid),
+            (Inner::Multigrid, true) => Multigrid::anisotropic(matrix, self.job).map(Inverse::Multigrid),
+        }
     }
 
     /// L off the wall.
     fn laplacian(&self) -> Csr<f64> {
-        let kept: Vec<bool> = self.ingredients.on_wall.iter().map(|&on_wall| !on_wall).collect();
-        let mut matrix = safeguards::restricted(&self.ingredients.laplacian, &kept, ASSEMBLED_SHIFT);
+        let mut matrix =
+            safeguards::restricted(&self.ingredients.laplacian, &self.ingredients.off_wall, ASSEMBLED);
         if self.options.safeguards {
             safeguards::ground(&mut matrix, |_| 0.0);
         }
         matrix
     }
 
-    /// S off the wall. Without safeguards it is the product GᵀAG, with all its rounding errors.
+    /// S off the wall. Without safeguards its diagonal has the rounding errors of the product GᵀAG.
     fn potential(&self) -> Csr<f64> {
-        let Ingredients { skeleton, potential, on_wall, .. } = self.ingredients;
+        let Ingredients { skeleton, potential, .. } = self.ingredients;
+        let mut kept = self.ingredients.off_wall.clone();
         if !self.options.safeguards {
-            let (g, kept) = (skeleton.gradient(), on_wall.iter().map(|&on_wall| !on_wall));
-            let product = sparse::galerkin(self.a, &g, &sparse::transpose(&g));
-            return safeguards::restricted(&product, &kept.collect::<Vec<_>>(), 0.0);
+            let g = skeleton.gradient();
+            let product = sparse::diagonal(&sparse::galerkin(self.a, &g, &sparse::transpose(&g)));
+            let mut noisy = potential.clone();
+            (0..).zip(product).for_each(|(v, entry)| noisy[[v, v]] += (entry - potential[[v, v]]).abs());
+            return safeguards::restricted(&noisy, &kept, UNPROTECTED);
         }
         let scale = skeleton.vertex_sums(&self.diagonal);
-        let mut kept = safeguards::significant(&sparse::diagonal(potential), &scale);
-        kept.iter_mut().zip(on_wall).for_each(|(kept, &on_wall)| *kept &= !on_wall);
-        let mut matrix = safeguards::restricted(potential, &kept, ASSEMBLED_SHIFT);
+        let significant = safeguards::significant(&sparse::diagonal(potential), &scale);
+        kept.iter_mut().zip(significant).for_each(|(kept, significant)| *kept &= significant);
+        let mut matrix = safeguards::restricted(potential, &kept, ASSEMBLED);
         // The gradient of a set's constant lives only on the edges that leave it.
         let on_rim = |v: usize| sparse::entries(potential, v).any(|(w, _)| !kept[w]);
         safeguards::ground(&mut matrix, |v| if on_rim(v) { scale[v] } else { 0.0 });
@@ -136,16 +152,24 @@ impl Setup<'_> {
     fn galerkin(
         &self,
         prolongation: Csr<f64>,
-        restriction: Csr<f64>,
-        inner: Inner,
+        invert: impl FnOnce(&Csr<f64>) -> Result<Inverse>,
     ) -> Result<Box<dyn Correction>> {
         self.job.check()?;
+        let restriction = sparse::transpose(&prolongation);
         let product = sparse::galerkin(self.a, &prolongation, &restriction);
         let scale = |i| sparse::entries(&restriction, i).map(|(e, p)| p * p * self.diagonal[e]).sum();
         let scale: Vec<f64> = (0..restriction.rows()).map(scale).collect();
         let kept = safeguards::significant(&sparse::diagonal(&product), &scale);
-        let shift = if self.options.safeguards { GALERKIN_SHIFT } else { 0.0 };
-        let inverse = Inverse::new(&safeguards::restricted(&product, &kept, shift), inner, self.job)?;
+        let origin = if self.options.safeguards { PRODUCT } else { UNPROTECTED };
+        let inverse = invert(&safeguards::restricted(&product, &kept, origin))?;
         Ok(Box::new(Subspace { prolongation, restriction, inverse }))
     }
+}
+
+fn both<A: Send, B: Send>(
+    a: impl FnOnce() -> Result<A> + Send,
+    b: impl FnOnce() -> Result<B> + Send,
+) -> Result<(A, B)> {
+    let (a, b) = rayon::join(a, b);
+    Ok((a?, b?))
 }

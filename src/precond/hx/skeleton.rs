@@ -31,6 +31,14 @@ impl Skeleton {
         self.dimension
     }
 
+    pub fn ends(&self) -> &[[u32; 2]] {
+        &self.ends
+    }
+
+    pub fn points(&self) -> Vec<Point> {
+        self.halves.iter().map(|&half| 2.0 * Point::from(half)).collect()
+    }
+
     pub fn memory_bytes(&self) -> usize {
         size_of_val(&*self.ends) + size_of_val(&*self.halves)
     }

@@ -141,6 +141,33 @@ fn beta_may_vanish_round_a_floating_conductor() {
 }
 
 #[test]
+fn a_thin_layer_or_a_stack_of_them_costs_few_steps() {
+    for cell_type in [Tetrahedron, Hexahedron, Triangle, Quadrilateral] {
+        for thin in [0.5..0.625, 0.0..1.0] {
+            let mut mesh = grid(cell_type, 8);
+            mesh.points
+                .iter_mut()
+                .for_each(|x| x.y -= 0.999 * (x.y.clamp(thin.start, thin.end) - thin.start));
+            let problem = Problem::new(mesh, true, |_| (1.0, 1.0));
+            let steps = problem.steps(&Options::new(Inner::Multigrid));
+            assert!(steps <= 20, "{cell_type:?} {thin:?}: {steps}");
+        }
+    }
+}
+
+#[test]
+fn without_safeguards_zero_beta_defeats_cg() {
+    let problem = Problem::new(grid(Tetrahedron, 6), true, |x| (1.0, if in_middle(x) { 1.0 } else { 0.0 }));
+    for inner in [Inner::Exact, Inner::Multigrid] {
+        let hx = problem.hx(&Options { safeguards: false, ..Options::new(inner) });
+        assert!(matches!(
+            problem.solve(&hx, &problem.a.times(&problem.random(0)), 1e-8).stop,
+            Stop::Breakdown(_)
+        ));
+    }
+}
+
+#[test]
 fn each_part_is_needed() {
     let problem = Problem::uniform(Tetrahedron, 8);
     let condition = |parts: &[Part]| {
