@@ -1,3 +1,4 @@
 //! The way in for the benchmarks and the fuzz targets. Nothing here is stable.
 
+pub mod bench;
 pub mod fuzz;

@@ -1,0 +1,102 @@
+//! What the benchmarks time: whole runs, and the kernels that they spend their time in.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::time::Instant;
+
+use crate::control::{Job, Result};
+use crate::experiment::Experiment;
+use crate::export::folder;
+use crate::linalg::amg::Multigrid;
+use crate::linalg::sweep::Sweeps;
+use crate::linalg::{Operator, lanes, sparse, vector};
+use crate::precond::hx::{Cycle, HiptmairXu, Ingredients, Inner, Options};
+use crate::study::Study;
+
+/// The first run of an experiment.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    /// The size of the system.
+    pub unknowns: usize,
+    /// Of the Krylov method.
+    pub steps: usize,
+    /// For the mesh, its topology, A and b.
+    pub assembly_seconds: f64,
+    /// For set-up and solve.
+    pub seconds: f64,
+}
+
+/// Times a kernel, given its name and the bytes of matrix that it must read, if that is its limit.
+pub type Timer<'a> = dyn FnMut(&str, Option<usize>, &mut dyn FnMut()) + Send + 'a;
+
+/// Solves an experiment from nothing, and perhaps exports it.
+pub fn solve(toml: &str, threads: usize, export: Option<&Path>) -> Timing {
+    measure(toml, threads, |study, experiment, job| {
+        let start = Instant::now();
+        let unknowns = study.system(experiment, job)?.space.size();
+        let assembly_seconds = start.elapsed().as_secs_f64();
+        let run = &study.solve(experiment, &experiment.runs[0], job)?.report;
+        assert!(run.converged, "a run that does not converge has no time");
+        if let Some(path) = export {
+            folder::write(study, experiment, &study.report(experiment, job, &mut |_| {})?, path, job)?;
+        }
+        Ok(Timing {
+            unknowns,
+            steps: run.iterations,
+            assembly_seconds,
+            seconds: run.setup_seconds + run.solve_seconds,
+        })
+    })
+}
+
+/// Hands each kernel to `time`, on the system of an experiment.
+pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
+    measure(toml, threads, |study, experiment, job| {
+        let (system, counterpart) = (study.system(experiment, job)?, study.counterpart(experiment, job)?);
+        let (space, a, alpha, beta) =
+            (&system.space, &*counterpart.a, &system.materials.alpha, &counterpart.beta);
+        let b: Vec<f64> = vector::random(a.rows(), &mut fastrand::Rng::with_seed(0));
+        let (mut x, mut r) = (b.clone(), b.clone());
+
+        let (whole, stream) =
+            (Some(sparse::memory_bytes(a)), vec![1.0; sparse::memory_bytes(a) / size_of::<f64>()]);
+        time("stream as many bytes as A has", whole, &mut || _ = black_box(vector::norm(&stream)));
+        time("product with A", whole, &mut || a.apply(&b, &mut x));
+        let sweeps = Sweeps::new(a);
+        let half = Some(sweeps.memory_bytes());
+        time("product with one triangle", half, &mut || sweeps.apply(&b, &mut x));
+        time("forward sweep and residual", half, &mut || {
+            sweeps.forward(lanes::single(&b), lanes::single_mut(&mut x), lanes::single_mut(&mut r));
+        });
+        time("backward sweep", half, &mut || {
+            r.copy_from_slice(&b);
+            sweeps.backward(lanes::single_mut(&mut r), lanes::single_mut(&mut x));
+        });
+
+        time("assembly of A", None, &mut || _ = black_box(space.matrix(alpha, beta, job)));
+        time("assembly of L and S", None, &mut || _ = black_box(Ingredients::new(space, alpha, beta, job)));
+        let (laplacian, _) = crate::fem::laplacians(space.mesh(), alpha, beta, job)?;
+        time("multigrid set-up for L", None, &mut || _ = black_box(Multigrid::new(&laplacian, job)));
+        let (multigrid, load) = (Multigrid::new(&laplacian, job)?, vec![[1.0; 3]; laplacian.rows()]);
+        time("multigrid cycle, three components", None, &mut || _ = black_box(multigrid.solve(load.clone())));
+
+        let ingredients = Ingredients::new(space, alpha, beta, job)?;
+        for cycle in [Cycle::Hybrid, Cycle::Multiplicative] {
+            let options = Options { cycle: Some(cycle), ..Options::new(Inner::Multigrid) };
+            let set_up = || HiptmairXu::new(a, &ingredients, None, &options, job);
+            time(&format!("{} set-up", cycle.name()), None, &mut || _ = black_box(set_up()));
+            let hx = set_up()?;
+            time(&format!("{} cycle", cycle.name()), None, &mut || hx.apply(&b, &mut x));
+        }
+        Ok(())
+    });
+}
+
+fn measure<T: Send>(
+    toml: &str,
+    threads: usize,
+    work: impl FnOnce(&Study, &Experiment, &Job) -> Result<T> + Send,
+) -> T {
+    let outcome = Job::silent().run(threads, |job| work(&Study::fresh(), &Experiment::from_toml(toml)?, job));
+    outcome.unwrap_or_else(|error| panic!("the benchmark failed: {error}"))
+}
