@@ -51,7 +51,9 @@ impl Layout {
     }
 
     fn curable_gaps(&self) -> impl Iterator<Item = &Gap> {
-        self.gaps.iter().filter(|gap| gap.loops.iter().any(|found| found.severity() >= WORTH_CURING))
+        self.gaps.iter().filter(|gap| {
+            gap.loops.iter().any(|found| !found.is_in_kernel() && found.severity() >= WORTH_CURING)
+        })
     }
 }
 

@@ -13,13 +13,15 @@ use super::complex::Complex;
 use super::medium::Medium;
 use super::search::Search;
 use crate::control::{Job, Result};
-use crate::linalg::{Csr, DisjointSets, sparse};
+use crate::linalg::{Csr, sparse};
 use crate::mesh::{Mesh, Point};
 
 /// From this severity on, a loop's eigenvalue lies about ten times below the rest.
 pub const HARMFUL: f64 = 200.0;
 /// βL²/α over this bounds 1/severity. It is fitted to the paper's Example 3.3.
 const MASS_SCALE: f64 = 100.0;
+/// βL²/α below this is lost in the rounding of A.
+const NO_DAMPING: f64 = 1e-13;
 /// The most gaps that are examined. Where α has more, half are the widest and half are evenly spread.
 const MAX_GAPS: usize = 12;
 /// Gaps whose widths differ by less than this, relatively, are tied.
@@ -30,7 +32,7 @@ const TIE: f64 = 1e-9;
 pub struct Gap {
     /// The value above the gap.
     pub stiff: f64,
-    /// The value below it. It is zero for the domain itself, whose through-holes make loops too.
+    /// The value below it. It is zero for the domain itself, whose through-holes and separate walls make loops too.
     pub soft: f64,
     /// Whether it is the widest in log α, or the highest of the widest.
     pub is_widest: bool,
@@ -44,12 +46,11 @@ pub struct Gap {
 pub struct Loop {
     /// A line through the stiff region, closed or from wall to wall.
     pub curve: Vec<Point>,
-    /// α in the loop, over α in the soft region that it links. It is infinite round a hole in the domain.
+    /// α in the loop, over α in the soft region that it links. It is infinite for a loop of the domain itself.
     pub contrast: f64,
     /// βL²/α across the loop.
     pub damping: f64,
-    /// Whether it only joins two separate pieces of wall. Its field is then a floating potential's gradient.
-    pub joins_walls: bool,
+
     /// Whether it is still a loop of the next gap down.
     pub lasts: bool,
 }
@@ -61,7 +62,12 @@ impl Loop {
     }
 
     pub fn is_harmful(&self) -> bool {
-        !self.joins_walls && self.severity() >= HARMFUL
+        !self.is_in_kernel() && self.severity() >= HARMFUL
+    }
+
+    /// Whether its field has no energy at all. It is then part of the kernel of A, which is projected out.
+    pub fn is_in_kernel(&self) -> bool {
+        self.contrast.is_infinite() && self.damping < NO_DAMPING
     }
 }
 
@@ -75,8 +81,8 @@ impl Gap {
 pub fn gaps(medium: &Medium, complex: &Complex, job: &Job) -> Result<Vec<Gap>> {
     let widest = widest_level(&medium.values);
     let mut levels = chosen_levels(&medium.values, widest);
-    // Under PEC all round, the domain's only loops are those between pieces of wall.
-    if medium.mesh.boundary_facets().any(|facet| !medium.pec[facet]) {
+    // A domain inside one closed wall has no loops of its own.
+    if !medium.is_walled() || medium.wall_pieces() > 1 {
         levels.insert(0, 0);
     }
     let searches: Vec<Search> =
@@ -139,10 +145,7 @@ fn describe(medium: &Medium, search: &Search, below: Option<&Linked>) -> (Vec<Lo
         return (Vec::new(), linked);
     }
     let soft_alpha = soft_alpha(medium, level);
-    let mut walls = DisjointSets::new(mesh.vertex_count());
-    for (&[a, b], _) in mesh.edges.iter().zip(&medium.wall_edges).filter(|&(_, &wall)| wall) {
-        walls.join(a as usize, b as usize);
-    }
+
     let describe_one = |(index, cycle): (usize, &Vec<u32>)| {
         let cut = sparse::row(cuts, index).0.iter().map(|&edge| edge as usize);
         let stiff =
@@ -156,7 +159,7 @@ fn describe(medium: &Medium, search: &Search, below: Option<&Linked>) -> (Vec<Lo
             curve: smoothed(mesh, cycle, depth),
             contrast: stiff / soft,
             damping: beta * extent(mesh, cycle).powi(2) / stiff,
-            joins_walls: walls.join(cycle[0] as usize, cycle[cycle.len() - 1] as usize),
+
             lasts: lower.is_some(),
         }
     };

@@ -1,5 +1,6 @@
 //! The coefficients and the wall, in the form that the diagnosis reads: α by rank, and maxima per edge.
 
+use crate::linalg::DisjointSets;
 use crate::mesh::Mesh;
 
 /// Values of α closer than this, relatively, differ only by the rounding of a formula.
@@ -79,6 +80,19 @@ impl<'a> Medium<'a> {
     /// Whether all round an edge there is one α, and no boundary.
     pub fn is_plain(&self, edge: usize) -> bool {
         self.edge_floor[edge] == self.edge_level[edge] && !self.outer_edges[edge]
+    }
+
+    /// Whether the whole boundary is PEC, as in the paper.
+    pub fn is_walled(&self) -> bool {
+        self.mesh.boundary_facets().all(|facet| self.pec[facet])
+    }
+
+    /// The number of connected pieces of the wall.
+    pub fn wall_pieces(&self) -> usize {
+        let mut sets = DisjointSets::new(self.wall_vertices.len());
+        let edges = self.mesh.edges.iter().zip(&self.wall_edges).filter(|&(_, &on_wall)| on_wall);
+        let joins = edges.filter(|&(&[a, b], _)| sets.join(a as usize, b as usize)).count();
+        self.wall_vertices.iter().filter(|&&on_wall| on_wall).count() - joins
     }
 
     pub fn alpha(&self, cell: usize) -> f64 {

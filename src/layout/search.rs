@@ -24,8 +24,8 @@ impl Search {
         job.check()?;
         let mesh = medium.mesh;
         let stiff: Vec<bool> = medium.level.iter().map(|&own| own >= level).collect();
-        let walls = if level == 0 { Walls::Floating } else { Walls::Grounded };
-        let region = Region::new(complex, &stiff, &medium.wall_edges, walls);
+
+        let region = Region::new(complex, &stiff, &medium.wall_edges, Walls::Grounded);
         let on_surface = |edge: usize| {
             medium.edge_floor[edge] < level || (medium.outer_edges[edge] && !medium.wall_edges[edge])
         };

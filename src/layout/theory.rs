@@ -52,6 +52,8 @@ pub struct Theory {
     pub lipschitz: bool,
     /// Whether β > 0 everywhere, as the paper assumes.
     pub positive_beta: bool,
+    /// Whether the whole boundary is PEC, as the paper assumes.
+    pub walled: bool,
     /// False if the layout has more harmful loops than n*, which simple polyhedra cannot have.
     pub simple: bool,
     pub bound: Option<Bound>,
@@ -82,6 +84,7 @@ impl Theory {
                 .iter()
                 .all(|shape| !shape.has_isolated_edge && shape.face_pieces == shape.pieces),
             positive_beta: parts.beta.iter().all(|&beta| beta > 0.0),
+            walled: medium.is_walled(),
             simple: true,
             bound: None,
         }))
@@ -89,7 +92,7 @@ impl Theory {
 
     pub(super) fn concluded(mut self, class: Class, has_extra_loops: bool) -> Self {
         self.simple = !has_extra_loops;
-        let applies = self.simple && self.positive_beta && self.holds() == [true; 3];
+        let applies = self.simple && self.walled && self.positive_beta && self.holds() == [true; 3];
         self.bound = applies.then_some(match class {
             Class::Thorny => Bound::Reduced,
             Class::QuasiMonotone if self.lipschitz => Bound::Uniform,

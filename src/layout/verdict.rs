@@ -51,7 +51,7 @@ impl Layout {
     }
 
     fn prediction(&self) -> (Health, String) {
-        let loops = self.loops().filter(|found| !found.joins_walls);
+        let loops = self.loops().filter(|found| !found.is_in_kernel());
         let Some(worst) = loops.max_by(|a, b| a.severity().total_cmp(&b.severity())) else {
             return match self.thorny_vertices.len() {
                 0 if self.gap_count == 0 => {
@@ -74,16 +74,13 @@ impl Layout {
         match self.harmful_loops() {
             0 => (Health::Harmless, format!("Hiptmair–Xu should not suffer: {}.", why_harmless(worst))),
             count => {
-                let size = match 1.0 / worst.severity() {
-                    0.0 => "of zero".to_owned(),
-                    eigenvalue => format!("near {}", significant(eigenvalue, 1)),
-                };
+                let size = significant(1.0 / worst.severity(), 1);
                 let effect =
                     if count == 1 { "leaves an eigenvalue" } else { "each leave an eigenvalue, the lowest" };
                 let loops = counted(count, "loop", "loops");
                 (
                     Health::Suffers,
-                    format!("Hiptmair–Xu will suffer: {loops} {} {effect} {size}.", place(worst)),
+                    format!("Hiptmair–Xu will suffer: {loops} {} {effect} near {size}.", place(worst)),
                 )
             }
         }
@@ -112,8 +109,8 @@ impl Layout {
             Some(count) => {
                 let cause = match predicted {
                     0 => "though no loop seemed harmful".to_owned(),
-                    _ if predicted == count && count == 1 => "caused by a loop of stiff material".to_owned(),
-                    _ if predicted == count => "one for each loop of stiff material".to_owned(),
+                    _ if predicted == count && count == 1 => "caused by its loop".to_owned(),
+                    _ if predicted == count => "one for each loop".to_owned(),
                     _ => format!("against {loops} foreseen"),
                 };
                 let outliers = counted(count, "outlier", "outliers");
@@ -137,7 +134,7 @@ fn place(found: &Loop) -> String {
     if found.contrast.is_finite() {
         format!("of stiff material, at a contrast of {},", significant(found.contrast, 2))
     } else {
-        "round a hole in the domain".to_owned()
+        "of the domain, round a hole or between separate walls,".to_owned()
     }
 }
 

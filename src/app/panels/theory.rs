@@ -67,6 +67,7 @@ fn obstacle(theory: &Theory) -> String {
     let subdomains = |count| counted(count, "subdomain", "subdomains");
     match theory.holds() {
         _ if !theory.positive_beta => "the paper needs β > 0".to_owned(),
+        _ if !theory.walled => "the paper needs PEC on the whole boundary".to_owned(),
         [false, ..] => "β falls where α rises".to_owned(),
         [_, false, _] if theory.with_isolated_edges == 0 => {
             format!("Sₖ is disconnected for {}, and β is small beside α", subdomains(theory.disconnected))

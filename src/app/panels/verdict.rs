@@ -136,7 +136,7 @@ fn loops(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {
     let mut first = 0;
     for gap in &layout.gaps {
         let name = match (gap.soft, layout.gaps.len()) {
-            (0.0, _) => "loops round holes".to_owned(),
+            (0.0, _) => "loops of the domain".to_owned(),
             (_, 1) => "loops".to_owned(),
             _ => format!("loops, α ≥ {}", number(gap.stiff)),
         };

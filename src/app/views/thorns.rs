@@ -134,8 +134,8 @@ fn describe_vertex(vertex: &ThornyVertex) -> String {
 }
 
 fn describe_loop(found: &Loop) -> String {
-    let name = match (found.joins_walls, found.is_harmful()) {
-        (true, _) => "A path between two separate walls",
+    let name = match (found.is_in_kernel(), found.is_harmful()) {
+        (true, _) => "A loop whose field is in the kernel of A",
         (false, true) => "A harmful loop",
         (false, false) => "A harmless loop",
     };
