@@ -80,7 +80,10 @@ impl Layout {
                 let loops = counted(count, "loop", "loops");
                 (
                     Health::Suffers,
-                    format!("Hiptmair–Xu will suffer: {loops} {} {effect} near {size}.", place(worst)),
+                    format!(
+                        "Hiptmair–Xu will suffer: {loops} {} {effect} near {size}.",
+                        place(worst, count == 1)
+                    ),
                 )
             }
         }
@@ -130,9 +133,10 @@ impl Layout {
     }
 }
 
-fn place(found: &Loop) -> String {
+fn place(found: &Loop, is_alone: bool) -> String {
+    let bound = if is_alone { "" } else { "up to " };
     if found.contrast.is_finite() {
-        format!("of stiff material, at a contrast of {},", significant(found.contrast, 2))
+        format!("of stiff material, at a contrast of {bound}{},", significant(found.contrast, 2))
     } else {
         "of the domain, round a hole or between separate walls,".to_owned()
     }

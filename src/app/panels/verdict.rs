@@ -12,15 +12,14 @@ use crate::study::LayoutReport;
 
 const CLASS: &str = "Quasi-monotone: round every vertex and edge, α has one peak. Generalized: it has two round some \
                      edge. Thorny: it has two round some vertex.";
-const THORNY: &str = "Vertices where stiff cells touch each other, or the PEC wall, in that point alone. \
-                      The arrows fly to each in turn.";
+const THORNY: &str = "Vertices where stiff cells touch each other, or the PEC wall, in that point alone.";
 const MULTIPLICITY: &str = "The paper's multiplicity of the thorny vertices: the peaks of α beyond one at each \
                             internal vertex, and those that miss the wall at each boundary vertex.";
 const ISOLATED: &str = "Edges of the mesh where stiff cells touch each other, or the PEC wall, along that edge \
                         alone. They cost only a logarithm.";
 const LOOPS: &str = "Closed paths through the stiff region, or paths from wall to wall, that cannot be shrunk away. \
                      At a high contrast and a small βL²/α each leaves BA one tiny eigenvalue. This is an \
-                     observation, and no theorem of the paper. The arrows light each in turn.";
+                     observation, and no theorem of the paper.";
 
 pub fn show(ui: &mut Ui, cx: &mut Cx) {
     let answer = cx.query_draft("verdict", (), |study, experiment, job| {
@@ -175,18 +174,22 @@ fn stepping_row(
     ui.horizontal(|ui| {
         ui.weak(name).on_hover_text(tip);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
-            ui.label(
-                picked.map_or(count(total), |index| format!("{} of {}", count(index + 1), count(total))),
-            );
-            if total > 0 && widgets::icon_button(ui, "▸", &format!("Show the next of the {name}")).clicked()
-            {
-                step = Some(Some(picked.map_or(0, |index| index + 1)).filter(|&next| next < total));
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let button = |ui: &mut Ui, text: &str, which: &str| {
+                let name = format!("Show the {which} of the {name}");
+                ui.small_button(text).accessible_name(&name).on_hover_text(name).clicked()
+            };
+            let Some(index) = picked else {
+                ui.label(count(total));
+                step = (total > 0 && button(ui, "Show", "first")).then_some(Some(0));
+                return;
+            };
+            if button(ui, "▸", "next") {
+                step = Some(Some(index + 1).filter(|&next| next < total));
             }
-            if total > 1
-                && widgets::icon_button(ui, "◂", &format!("Show the previous of the {name}")).clicked()
-            {
-                step = Some(picked.unwrap_or(total).checked_sub(1));
+            ui.label(format!("{}/{}", count(index + 1), count(total)));
+            if button(ui, "◂", "previous") {
+                step = Some(index.checked_sub(1));
             }
         });
     });

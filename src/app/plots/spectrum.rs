@@ -42,6 +42,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         return sheet.message(reason, |ui| converge_button(ui, cx));
     }
     converge_button(&mut sheet.side, cx);
+    widgets::caption(&mut sheet.side, "Click an eigenvalue to see its mode.");
     let Rows { mut figure, picks } = Rows::new(&curves);
     let points = figure.series.iter().zip(&picks).flat_map(|(series, picks)| series.points.iter().zip(picks));
     let selection = cx.draft.view.selection;
@@ -53,9 +54,6 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         cx.draft.view.selection = pick;
         cx.draft.view.show("modes");
     }
-    let definition =
-        format!("Outliers lie below a jump of {OUTLIER_JUMP}× or more. Click an eigenvalue for its mode.");
-    widgets::caption(&mut sheet.side, definition);
 }
 
 fn converge_button(ui: &mut Ui, cx: &mut Cx) {
@@ -84,7 +82,8 @@ impl Rows {
             rows.add_run(curve, (curves.len() - 1 - row) as f64);
         }
         if curves.iter().any(|curve| curve.run().outliers.is_some_and(|outliers| outliers > 0)) {
-            rows.add(Series::markers("outlier", palette::VERMILION, Marker::Diamond, Vec::new()), Vec::new());
+            let label = format!("outlier: below a {OUTLIER_JUMP}× jump");
+            rows.add(Series::markers(label, palette::VERMILION, Marker::Diamond, Vec::new()), Vec::new());
         }
         rows
     }

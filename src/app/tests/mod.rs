@@ -5,6 +5,7 @@ mod files;
 mod layout;
 mod moments;
 mod plots;
+mod verdict;
 
 use std::time::{Duration, Instant};
 

@@ -5,12 +5,12 @@ use crate::experiment::view::Selection;
 use crate::export::{Dash, Figure};
 
 impl User {
-    fn figure(&mut self) -> Figure {
+    pub fn figure(&mut self) -> Figure {
         self.app().window.plots.figure.clone().unwrap()
     }
 
     /// Clicks a point of the figure on show.
-    fn click_point(&mut self, series: usize, point: usize) {
+    pub fn click_point(&mut self, series: usize, point: usize) {
         let figure = self.figure();
         let frame = self.0.get_by_role_and_label(Role::Image, &figure.title).rect();
         let (at, [x, y]) = (figure.position(figure.series[series].points[point]).unwrap(), figure.extents());

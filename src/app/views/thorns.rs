@@ -20,6 +20,8 @@ const MOST_EDGES: usize = 4_000;
 const MOST_LOOPS: usize = 40;
 /// Up to this many loops are drawn boldly.
 const FEW_LOOPS: usize = 8;
+const BOLD: f32 = 5.0;
+const THIN: f32 = 2.5;
 
 fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
     let layout = input.study.layout(input.experiment, input.job)?;
@@ -85,7 +87,7 @@ fn isolated_edges(scene: &mut Scene, body: &Body, layout: &Layout) {
     }
     for &edge in shown {
         let ends = mesh.edges[edge as usize].map(|end| body.place(&mesh.points[end as usize]));
-        scene.curve(&ends, 2.0, paint, Selection::None);
+        scene.curve(&ends, THIN, paint, Selection::None);
     }
 }
 
@@ -94,11 +96,26 @@ fn loops(scene: &mut Scene, body: &Body, layout: &Layout, selection: Selection, 
     let curve = |scene: &mut Scene, index, found: &Loop, width, paint| {
         let points: Vec<Point> = found.curve.iter().map(|point| body.place(point)).collect();
         scene.curve(&points, width, paint, Selection::Loop(index));
+        // An open curve is closed through the wall, and dots show where it gets there.
+        if let [first, .., last] = points[..]
+            && first != last
+            && width > THIN
+        {
+            let (symbol, pick) = (Symbol::Dot, Selection::Loop(index));
+            scene.markers.extend([first, last].map(|position| Marker {
+                position,
+                symbol,
+                paint,
+                label: String::new(),
+                pick,
+            }));
+        }
     };
     let numbered = || layout.loops().enumerate();
     if let Some((index, found)) = numbered().find(|&(index, _)| selection == Selection::Loop(index)) {
-        curve(scene, index, found, 6.0, Paint::Highlight);
-        return scene.key(Symbol::Line, Paint::Highlight, describe_loop(found).replace('\n', ": "));
+        curve(scene, index, found, BOLD, Paint::Highlight);
+        scene.title = describe_loop(found).replace('\n', ": ");
+        return scene.key(Symbol::Line, Paint::Highlight, format!("loop {}", text::count(index + 1)));
     }
     for (is_harmful, colour, one, many) in [
         (false, HARMLESS_LOOP, "harmless loop", "harmless loops"),
@@ -113,7 +130,7 @@ fn loops(scene: &mut Scene, body: &Body, layout: &Layout, selection: Selection, 
         if !all.is_empty() {
             scene.key(Symbol::Line, paint, legend(all.len(), shown.len(), one, many));
         }
-        let width = if all.len() <= FEW_LOOPS { 4.5 } else { 2.5 };
+        let width = if all.len() <= FEW_LOOPS { BOLD } else { THIN };
         shown.for_each(|&(index, found)| curve(scene, index, found, width, paint));
     }
 }
