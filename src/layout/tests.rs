@@ -115,7 +115,7 @@ fn the_curve_of_example_3_3_runs_from_wall_to_wall_through_the_vertex() {
     assert!(curve.contains(&Point::repeat(0.5)));
     assert!([curve[0], curve[curve.len() - 1]].iter().all(|end| end.min() == 0.0 || end.max() == 1.0));
     assert!(curve.iter().all(|point| point.max() <= 0.5 || point.min() >= 0.5));
-    assert!(layout.verdict(None).sentence.contains("1 loop of stiff material, at a contrast of 1e6"));
+    assert!(layout.verdict(None).sentence.contains("1 loop through the stiff region, at a contrast of 1e6"));
 }
 
 #[test]

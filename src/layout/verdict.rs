@@ -136,7 +136,7 @@ impl Layout {
 fn place(found: &Loop, is_alone: bool) -> String {
     let bound = if is_alone { "" } else { "up to " };
     if found.contrast.is_finite() {
-        format!("of stiff material, at a contrast of {bound}{},", significant(found.contrast, 2))
+        format!("through the stiff region, at a contrast of {bound}{},", significant(found.contrast, 2))
     } else {
         "of the domain, round a hole or between separate walls,".to_owned()
     }

@@ -100,8 +100,8 @@ fn effect_of_cure(cx: &Cx) -> Option<String> {
         outcome.experiment.runs.iter().zip(&outcome.report.runs).filter(|(_, report)| report.stop.is_some());
     let (cured, after) = ended.clone().find(|(run, _)| is_cured(run))?;
     let twin = ended.clone().find(|(run, _)| run.is_plain_hx() && run.preconditioner == cured.preconditioner);
-    let before = twin.map(|(_, before)| format!(" in place of {}", count(before.iterations)));
-    Some(format!("With the cure: {} steps{}.", count(after.iterations), before.unwrap_or_default()))
+    let before = twin.map(|(_, before)| format!(", not {}", count(before.iterations)));
+    Some(format!("Cured: {} steps{}.", count(after.iterations), before.unwrap_or_default()))
 }
 
 fn counts(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {

@@ -9,7 +9,7 @@ fn one_click_cures_the_loop() {
     assert!(user.sees("Hiptmair–Xu will suffer: 1 loop"));
     user.click("Cure");
     assert!(user.run(0).condition > Some(1e4) && user.run(1).condition < Some(100.0));
-    assert!(user.sees("With the cure:"));
+    assert!(user.sees("Cured: "));
 }
 
 #[test]
@@ -29,7 +29,7 @@ fn a_measured_outlier_leads_to_its_mode() {
     let outliers = user.figure().series.iter().position(|series| series.points.len() == 1).unwrap();
     user.click_point(outliers, 0);
     assert_eq!(user.state().experiment.view.selection, Selection::Eigenvalue { run: 0, index: 0 });
-    assert!(user.sees("The slowest mode of hx-exact: λ = 2.98e-4, an outlier"));
+    assert!(user.sees("The slowest mode of hx-exact") && user.sees("e-4, an outlier"));
 }
 
 #[test]

@@ -11,6 +11,8 @@ pub const OVERLAY: Overlay = Overlay { on: &["materials"], draw };
 
 /// The causes need the assembled system. On more cells than this the picture waits for it only if asked to.
 const QUICK_CELLS: usize = 20_000;
+/// The marks of a cause that is not picked.
+const FEW_MARKS: usize = 6;
 
 fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
     let selection = input.view.selection;
@@ -40,7 +42,8 @@ fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
                 label: String::new(),
                 pick,
             };
-            picture.scene.markers.extend(cause.positions.iter().map(marker));
+            let stride = if is_asked { 1 } else { cause.positions.len().div_ceil(FEW_MARKS) };
+            picture.scene.markers.extend(cause.positions.iter().step_by(stride).map(marker));
             picture.scene.key(symbol, paint, name);
         }
     }

@@ -13,7 +13,7 @@ pub const OVERLAY: Overlay = Overlay { on: &["materials", "modes"], draw };
 /// These stand out from both the coefficients' colours and a field's.
 const HARMFUL_LOOP: Rgb = [0, 170, 235];
 const HARMLESS_LOOP: Rgb = [130, 150, 160];
-const ISOLATED_EDGE: Rgb = [235, 130, 0];
+const ISOLATED_EDGE: Rgb = [175, 20, 20];
 /// More marks than these would hide the mesh, so an even share of them is drawn.
 const MOST_VERTICES: usize = 400;
 const MOST_EDGES: usize = 4_000;
