@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::vtu::{self, Array};
 use super::{Cell, Table, matrix_market};
 use crate::control::{Error, Job, Result};
-use crate::experiment::{Experiment, write_atomically};
+use crate::experiment::{Experiment, Moments, write_atomically};
 use crate::linalg::Scalar;
 use crate::material::Materials;
+use crate::mesh::Mesh;
 use crate::study::{Equations, Field, Linear, Report, Study, Vector};
 
 /// Makes the folder, so that a path that cannot be written is refused before the work is done.
@@ -50,6 +52,10 @@ pub fn write(
     }
     folder
         .file("fields.vtu", |out| vtu::write(out, mesh, &material_arrays(&system.materials), &corner_data))?;
+    if let Some(moments) = &experiment.moments {
+        let (mesh, arrays) = moment_arrays(study, experiment, moments, job)?;
+        folder.file("moments.vtu", |out| vtu::write(out, &mesh, &[], &arrays))?;
+    }
     folder.file("history.csv", |out| out.write_all(history(report).to_csv().as_bytes()))
 }
 
@@ -82,17 +88,45 @@ fn material_arrays(materials: &Materials) -> Vec<Array> {
     arrays
 }
 
-fn field_arrays(field: &Field) -> Vec<Array> {
+/// The field or its curl under the first name, and any imaginary part under the second.
+fn sample_arrays(
+    field: &Field,
+    curl: bool,
+    [re, im]: [&'static str; 2],
+) -> impl Iterator<Item = Array> + use<> {
     let vectors = |name, samples: Vec<[f32; 3]>| Array {
         name,
         components: 3,
         values: samples.into_iter().flatten().map(f64::from).collect(),
     };
-    let parts = |curl: bool, re: &'static str, im: &'static str| {
-        let samples = field.samples(curl);
-        std::iter::once(vectors(re, samples.re)).chain(samples.im.map(|samples| vectors(im, samples)))
-    };
-    parts(false, "u", "u_im").chain(parts(true, "curl_u", "curl_u_im")).collect()
+    let samples = field.samples(curl);
+    std::iter::once(vectors(re, samples.re)).chain(samples.im.map(|samples| vectors(im, samples)))
+}
+
+fn field_arrays(field: &Field) -> Vec<Array> {
+    sample_arrays(field, false, ["u", "u_im"])
+        .chain(sample_arrays(field, true, ["curl_u", "curl_u_im"]))
+        .collect()
+}
+
+/// The finest mesh, with the variance, the mean, and the correlation with the second of the `points`.
+fn moment_arrays(
+    study: &Study,
+    experiment: &Experiment,
+    moments: &Moments,
+    job: &Job,
+) -> Result<(Arc<Mesh>, Vec<Array>)> {
+    let (moment, mean) = (study.second_moment(experiment, job)?, study.mean_field(experiment, job)?);
+    let mut arrays =
+        vec![Array { name: "variance", components: 1, values: moment.variance.corners.concat() }];
+    arrays.extend(sample_arrays(&mean, false, ["mean", "mean_im"]));
+    if let Some(&[x, y, z]) = moments.points.iter().flatten().last().map(Vec::as_slice) {
+        let names = ["correlation_x", "correlation_y", "correlation_z"];
+        for (field, name) in study.correlation(experiment, [x, y, z], job)?.iter().zip(names) {
+            arrays.extend(sample_arrays(field, false, [name; 2]));
+        }
+    }
+    Ok((Arc::clone(mean.space.mesh()), arrays))
 }
 
 /// One row for each step of each run.

@@ -49,13 +49,8 @@ impl Fortin {
         self.solve(&moments(fine.stiffness(&ones, job)?), moments(fine.mass(&ones, job)?), job)
     }
 
-    /// Q̃u for the columns of `u` in this space. The rest of u is divergence-free in the discrete sense.
-    pub fn curl_free_part(&self, u: &Table, job: &Job) -> Result<Table> {
-        self.solve(&Table::zeros(u.height(), u.width()), u.left(&self.mass), job)
-    }
-
     /// ‖u‖² in L², summed over the columns.
-    pub fn square(&self, u: &Table) -> f64 {
+    fn square(&self, u: &Table) -> f64 {
         u.dot(&u.left(&self.mass))
     }
 

@@ -266,15 +266,15 @@ fn the_fortin_projectors_commute_with_the_curl_and_so_does_their_sparse_tensor_f
 }
 
 #[test]
-fn the_curl_free_part_of_a_field_is_orthogonal_to_the_rest_and_keeps_gradients() {
-    let (job, levels) = (&Job::silent(), hierarchy(2, 0, false));
-    let (space, fortin) = (levels.space(0), Fortin::new(levels.space(0), job).unwrap());
-    let gradient = space.edges().unwrap().gradient(space.mesh());
-    let of_potential = random(gradient.cols(), 1).left(&gradient);
-    assert_same(&fortin.curl_free_part(&of_potential, job).unwrap(), &of_potential, 1e-10);
-    let divergence = |u: &Table| u.left(&levels.0[0].mass).left(&sparse::transpose(&gradient));
-    let u = random(space.size(), 2);
-    let part = fortin.curl_free_part(&u, job).unwrap();
-    assert_same(&divergence(&part), &divergence(&u), 1e-10);
-    assert_same(&part.left(&levels.0[0].gram), &part.left(&levels.0[0].mass), 1e-9);
+fn the_fortin_projection_of_a_gradient_is_the_gradient_of_the_ritz_projection() {
+    let (job, levels) = (&Job::silent(), hierarchy(2, 1, false));
+    let gradient = |level: usize| levels.space(level).edges().unwrap().gradient(levels.space(level).mesh());
+    let (u, restrict) =
+        (random(gradient(1).cols(), 2).left(&gradient(1)), |b: &Table| levels.transfer(b, 0, 1));
+    let projected =
+        Fortin::new(levels.space(0), job).unwrap().project(&u, levels.space(1), restrict, job).unwrap();
+    let (coarse, divergence) = (&levels.0[0], sparse::transpose(&gradient(0)));
+    assert_same(&projected.left(&coarse.gram), &projected.left(&coarse.mass), 1e-9);
+    let expected = restrict(&u.left(&levels.0[1].mass)).left(&divergence);
+    assert_same(&projected.left(&coarse.mass).left(&divergence), &expected, 1e-9);
 }

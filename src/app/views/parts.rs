@@ -8,6 +8,7 @@ use crate::control::{Job, Result, text};
 use crate::experiment::view::{FieldPart, FieldStyle};
 use crate::experiment::{Experiment, MeshOrigin};
 use crate::study::Study;
+use crate::study::moments::Part;
 
 /// What the style asks for of a field: first its projection, and then a part of that.
 pub fn chosen(
@@ -26,9 +27,9 @@ pub fn chosen(
     }
     if style.helmholtz != FieldPart::Whole {
         let split = study.split(experiment, &named.field, job)?;
-        let (field, name, share) = match style.helmholtz {
-            FieldPart::Gradient => (split.gradient, "gradient", split.gradient_share),
-            _ => (split.divergence_free, "divergence-free", split.divergence_free_share),
+        let (Part { field, share }, name) = match style.helmholtz {
+            FieldPart::Gradient => (split.gradient, "gradient"),
+            _ => (split.divergence_free, "divergence-free"),
         };
         named.field = field;
         named.title += &format!(": the {name} part, {}% of ‖{}‖²", text::number(100.0 * share), named.symbol);

@@ -7,10 +7,12 @@ use super::settings;
 use crate::control::{Error, Job, Result, text};
 use crate::experiment::{Experiment, MeshOrigin};
 use crate::fem::Space;
-use crate::linalg::{Csr, Operator, c64, sparse};
+use crate::layout::CurlFree;
+use crate::linalg::projector::Projector;
+use crate::linalg::{Csr, Operator, c64, sparse, vector};
 use crate::mesh::{Mesh, Point};
 use crate::moments::{Fortin, Probe, Table, prolongation};
-use crate::study::{Field, Stage, Study, Vector, key, load};
+use crate::study::{Field, Stage, Study, Vector, kernel, key, load};
 
 impl Stage for Fortin {
     fn memory_bytes(&self) -> usize {
@@ -18,13 +20,28 @@ impl Stage for Fortin {
     }
 }
 
-/// A field's two parts. Curl-free fields round holes count as gradients.
+/// The L²-orthogonal projector that takes the curl-free fields out, if the space has any.
+struct Helmholtz {
+    projector: Option<Projector>,
+    mass: Arc<Csr<f64>>,
+}
+
+impl Stage for Helmholtz {
+    fn memory_bytes(&self) -> usize {
+        self.mass.memory_bytes() + self.projector.as_ref().map_or(0, Projector::memory_bytes)
+    }
+}
+
+/// The discrete Helmholtz decomposition (3.2) of a field. Curl-free fields round holes count as gradients.
 pub struct Split {
-    pub gradient: Field,
-    pub divergence_free: Field,
-    /// Of the squared L² norm.
-    pub gradient_share: f64,
-    pub divergence_free_share: f64,
+    pub gradient: Part,
+    pub divergence_free: Part,
+}
+
+pub struct Part {
+    pub field: Field,
+    /// Of the whole field's squared L² norm.
+    pub share: f64,
 }
 
 /// The real part, and the imaginary part if there is one, as columns.
@@ -73,7 +90,6 @@ impl Study {
 
     /// The projector onto `space`, which is a refinement or a coarsening of the experiment's.
     fn fortin(&self, experiment: &Experiment, space: &Space, job: &Job) -> Result<Arc<Fortin>> {
-        ensure_conforming(space)?;
         if space.size() == 0 {
             return Err(Error::input("that level has no unknowns"));
         }
@@ -82,16 +98,28 @@ impl Study {
     }
 
     pub fn split(&self, experiment: &Experiment, whole: &Field, job: &Job) -> Result<Split> {
-        let fortin = self.fortin(experiment, &whole.space, job)?;
-        let mut rest = table(whole);
-        let (gradient, square) = (fortin.curl_free_part(&rest, job)?, fortin.square(&rest));
-        crate::linalg::vector::axpy(-1.0, gradient.values(), rest.values_mut());
-        Ok(Split {
-            gradient: field(&whole.space, &gradient),
-            divergence_free: field(&whole.space, &rest),
-            gradient_share: fortin.square(&gradient) / square.max(f64::MIN_POSITIVE),
-            divergence_free_share: fortin.square(&rest) / square.max(f64::MIN_POSITIVE),
-        })
+        let space = &whole.space;
+        ensure_conforming(space)?;
+        let cells = space.mesh().cell_count();
+        let helmholtz = self.stage((key::conforming_space(experiment), cells), job, || {
+            let mass = Arc::new(space.mass(&vec![1.0; cells], job)?);
+            let fields = CurlFree::new(space.mesh(), &vec![false; cells], space.pec(), job)?;
+            let basis = Arc::new(kernel::in_space(&fields, space, job)?);
+            let has_gradients = basis.cols() > 0;
+            let projector = has_gradients.then(|| Projector::new(basis, Some(Arc::clone(&mass)), job));
+            Ok(Helmholtz { projector: projector.transpose()?, mass })
+        })?;
+        let Helmholtz { projector, mass } = &*helmholtz;
+        let rest = whole.values.map(|u| projector.as_ref().map_or_else(|| u.to_vec(), |it| it.times(u)));
+        let parts = std::iter::zip(whole.values.parts(), rest.parts());
+        let gradient = Vector::from_parts(parts.map(|(u, rest)| vector::difference(&u, &rest)).collect());
+        let square = |u: &Vector| u.parts().iter().map(|u| vector::dot(u, &mass.times(u))).sum::<f64>();
+        let all = square(&whole.values).max(f64::MIN_POSITIVE);
+        let part = |values: Vector| Part {
+            share: square(&values) / all,
+            field: Field { space: Arc::clone(space), values },
+        };
+        Ok(Split { gradient: part(gradient), divergence_free: part(rest) })
     }
 
     /// The experiment, refined as often as the mesh of `field` is.

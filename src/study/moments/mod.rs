@@ -12,6 +12,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use curves::{ErrorCurves, InfSupPoint, WaveSweep};
+pub use fields::Part;
 pub use plan::Shares;
 pub use report::MomentsReport;
 

@@ -144,3 +144,16 @@ fn projecting_to_a_coarser_level_keeps_what_is_coarse_on_every_kind_of_mesh() {
         assert!(study.coarsened(&experiment, &field, 3, job).is_err());
     }
 }
+
+#[test]
+fn a_mode_is_divergence_free_and_the_parts_of_any_field_are_orthogonal() {
+    let (study, job) = (Study::fresh(), &Job::silent());
+    let cavity = experiment("mesh = { shape = 'cube', cells = 3 }\nproblem = { resonances = 1 }");
+    let mode = study.resonance_mode(&cavity, 0, job).unwrap();
+    assert!(study.split(&cavity, &mode, job).unwrap().gradient.share < 1e-12);
+    let values = Vector::Complex(vector::random(mode.space.size(), &mut fastrand::Rng::with_seed(1)));
+    let split = study.split(&cavity, &Field { values, ..mode }, job).unwrap();
+    assert_close(split.gradient.share + split.divergence_free.share, 1.0, 1e-12);
+    let curl = split.gradient.field.samples(true).re;
+    assert!(split.gradient.share > 0.01 && curl.iter().flatten().all(|value| value.abs() < 1e-9));
+}
