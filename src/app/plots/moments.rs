@@ -87,13 +87,8 @@ fn error(sheet: &mut Sheet, cx: &mut Cx) {
     let series = Series::line(label, palette::PURPLE, monte_carlo.iter().map(|(_, point)| *point).collect());
     let tips = monte_carlo.iter().map(|(samples, _)| text::counted(*samples, "sample", "samples")).collect();
     figure.series.push(Series { tips, ..series.dashed(Dash::Dashed).marked(Marker::Triangle) });
+    widgets::caption(&mut sheet.side, format!("Against the full tensor on level {reference_level}."));
     sheet.figure(figure);
-    widgets::caption(
-        &mut sheet.side,
-        format!(
-            "Against the full tensor on level {reference_level}. Each sample counts its level's unknowns."
-        ),
-    );
 }
 
 fn waves(sheet: &mut Sheet, cx: &mut Cx) {
@@ -113,15 +108,9 @@ fn waves(sheet: &mut Sheet, cx: &mut Cx) {
         figure.series.push(Series::markers(label, palette::series(level), Marker::Triangle, points));
     }
     figure.rules.extend(k2.map(|k2| Rule::vertical(k2, format!("k² = {}", text::significant(k2, 4)))));
-    let clicked = sheet.figure(figure).clicked;
 
     let is_painted = cx.draft.paints.iter().any(|paint| paint.beta.is_some());
     let is_settable = !is_painted && !cx.draft.problem.is_si();
-    let point = clicked.and_then(|pick| distances.values().nth(pick.series)?.get(pick.point));
-    if let (Some([k2, _]), true) = (point, is_settable) {
-        let rounded: f64 = text::significant(*k2, 5).parse().unwrap_or(*k2);
-        cx.draft.problem.beta = Some(ComplexQuantity::Real((-rounded).into()));
-    }
     let remark = if is_settable {
         "Click a curve to go to that k²."
     } else {
@@ -129,6 +118,12 @@ fn waves(sheet: &mut Sheet, cx: &mut Cx) {
     };
     let sampled = draws.map(|draws| format!(" {draws} draws stand for the source.")).unwrap_or_default();
     widgets::caption(&mut sheet.side, format!("{remark}{sampled}"));
+    let clicked = sheet.figure(figure).clicked;
+    let point = clicked.and_then(|pick| distances.values().nth(pick.series)?.get(pick.point));
+    if let (Some([k2, _]), true) = (point, is_settable) {
+        let rounded: f64 = text::significant(*k2, 5).parse().unwrap_or(*k2);
+        cx.draft.problem.beta = Some(ComplexQuantity::Real((-rounded).into()));
+    }
 }
 
 fn inf_sup(sheet: &mut Sheet, cx: &mut Cx) {
@@ -154,9 +149,6 @@ fn inf_sup(sheet: &mut Sheet, cx: &mut Cx) {
         cx.draft.moments.as_ref().is_some_and(|it| (it.levels, it.base) == (point.top, point.base))
     };
     figure.highlight = points.iter().find(is_chosen).map(point);
+    widgets::caption(&mut sheet.side, "Large and singular spaces are left out.");
     sheet.figure(figure);
-    widgets::caption(
-        &mut sheet.side,
-        "It stays level in L once L₀ is fine enough. Large and singular spaces are left out.",
-    );
 }

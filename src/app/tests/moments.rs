@@ -4,14 +4,14 @@ use super::User;
 
 #[test]
 fn a_user_makes_the_source_random_and_cures_a_coarse_resonance() {
-    let mut user = User::new("[mesh]\nshape = 'cube'\ncells = 1\n[problem]\nbeta = -19.9");
+    let mut user = User::new("[mesh]\nshape = 'cube'\ncells = 1\n[problem]\nbeta = -17");
     user.click("Random source");
     user.click("Second moments");
     assert_eq!(user.state().experiment.view.name, "variance");
-    assert!(user.sees("Level 0 is close to a resonance"));
-    user.click("Set L₀ = 1");
+    assert!(user.sees("Level 1 is close to a resonance"));
+    user.click("Set L₀ = 2");
     let moments = user.state().report().unwrap().moments.as_ref().unwrap();
-    assert_eq!((moments.dim_sparse, moments.is_negative), (15_756, false));
+    assert_eq!((moments.dim_sparse, moments.is_negative), (99_856, false));
     user.click("Second moments");
     assert_eq!(user.state().experiment.view.name, "materials");
 }

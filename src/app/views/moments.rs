@@ -38,7 +38,7 @@ pub const MEAN: Kind = Kind {
     hint: "The mean field on the finest level. The problem's source is the mean of the random one",
     picture: |cx, view| {
         field::picture(cx, MEAN.name, view, (), |study, experiment, job| {
-            let title = "The mean field E u, on the finest level".to_owned();
+            let title = "The mean field E u".to_owned();
             Ok(Named { field: study.mean_field(experiment, job)?, symbol: "E u", title })
         })
     },

@@ -66,7 +66,7 @@ pub fn controls(ui: &mut Ui, cx: &mut Cx) {
             "The rest, which is L²-orthogonal to every curl-free field",
         ),
     ];
-    let size = egui::vec2(128.0, ui.spacing().interact_size.y);
+    let size = egui::vec2(148.0, ui.spacing().interact_size.y);
     ui.allocate_ui(size, |ui| widgets::dropdown(ui, "Part of the field", &mut style.helmholtz, &parts));
     let names: Vec<String> =
         (1..=levels).map(|steps| format!("{} down", text::counted(steps, "level", "levels"))).collect();

@@ -14,7 +14,9 @@ use crate::study::{Stage, Study};
 /// A level whose detuning is smaller in modulus is near a resonance.
 const NEAR_RESONANCE: f64 = 0.05;
 /// The inf-sup constant of a space up to this dimension is found unasked.
-const SMALL_SPACE: f64 = 250_000.0;
+const SMALL_SPACE: u64 = 250_000;
+/// The same for a full tensor space, whose constant comes from a single level.
+const SMALL_FULL_SPACE: u64 = 25_000_000;
 /// A higher base level is solved for, to see if it cures a negative variance, up to this dimension.
 const TRIAL_SPACE: f64 = 2e6;
 
@@ -105,7 +107,8 @@ impl Study {
         draft.report.warn(&findings.warnings);
         draft.publish();
 
-        if moments.inf_sup.unwrap_or(findings.report.dim_sparse as f64 <= SMALL_SPACE) {
+        let small = if moments.base == moments.levels { SMALL_FULL_SPACE } else { SMALL_SPACE };
+        if moments.inf_sup.unwrap_or(findings.report.dim_sparse <= small) {
             let constant = self.inf_sup(experiment, moments.levels, moments.base, job)?;
             draft.report.moments.get_or_insert_default().inf_sup = finite(constant);
             draft.publish();
