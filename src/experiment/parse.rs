@@ -40,7 +40,9 @@ impl Experiment {
         if text.len() as u64 > MAX_EXPERIMENT_BYTES {
             return Err(too_large());
         }
-        let text = mend_windows_paths(text.strip_prefix('\u{feff}').unwrap_or(text));
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let text =
+            mend_windows_paths(&if text.contains('\n') { text.into() } else { text.replace('\r', "\n") });
         let mut experiment = Reader { text: &text, has_lines: true }.read()?;
         experiment.origin.text = Some(text.into());
         Ok(experiment)
@@ -113,10 +115,10 @@ impl Reader<'_> {
             let start = error.span().map_or(0, |span| span.start);
             let line: String =
                 self.text.lines().nth(self.line(start) - 1).unwrap_or("").chars().take(80).collect();
-            let hint = if line.contains(['“', '”', '‘', '’']) {
-                " (TOML needs straight quotes)"
-            } else {
-                ""
+            let hint = match () {
+                () if line.contains(['“', '”', '‘', '’']) => " (it needs straight quotes)",
+                () if line.contains('\u{a0}') => " (the line has a no-break space; type a plain one)",
+                () => "",
             };
             self.at(
                 start,

@@ -42,6 +42,8 @@ fn refusal(text: &str) -> String {
 fn files_are_read_as_people_type_them() {
     let windows = format!("\u{feff}{}", HAND_WRITTEN.replace('\n', "\r\n"));
     assert_eq!(Experiment::from_toml(&windows).unwrap().essence(), hand_written().essence());
+    let old_mac = HAND_WRITTEN.replace('\n', "\r");
+    assert_eq!(Experiment::from_toml(&old_mac).unwrap().essence(), hand_written().essence());
     assert_eq!(hand_written().mesh, MeshSettings::cube(4));
     assert_eq!(hand_written().runs[0].preconditioner, Preconditioner::HLu);
     for typed in
@@ -68,6 +70,7 @@ fn a_refusal_names_the_line_the_key_and_the_cause() {
         ("[problem]\nbeta = [1, 2, 3]", "line 4: problem.beta: expected a number, a formula or [re, im]"),
         ("[problem]\nbeta = nan", "line 4: problem.beta must be finite"),
         ("[problem]\nbeta = 1,5", "line 4: this is not TOML"),
+        ("cells =\u{a0}4", "no-break space"),
         ("[run]\ntolerance = 1e-3", "double brackets"),
     ];
     for (text, cause) in cases {

@@ -32,7 +32,7 @@ fn formulas_parameters_and_blocks_give_the_reference_energy() {
 #[test]
 fn a_divergence_free_load_is_said_to_hide_the_gradients() {
     let jacobi =
-        |source| compute(&format!("{CUBE}problem = {{ beta = 1e-4{source} }}{}", runs(&["jacobi"], "")));
+        |source| compute(&format!("{CUBE}problem = {{ beta = 1e-8{source} }}{}", runs(&["jacobi"], "")));
     let (hidden, seen) = (jacobi(""), jacobi(", source = 'random'"));
     assert!(warns(&hidden, "divergence-free") && !warns(&seen, "divergence-free"));
     assert!(seen.runs[0].condition.unwrap() > 1e3 * hidden.runs[0].condition.unwrap());
