@@ -37,7 +37,15 @@ impl Cx<'_> {
         K: PartialEq + Send + 'static,
         T: Send + Sync + 'static,
     {
-        self.ask_study(slot, key, self.state.solved.clone(), work)
+        let runs = self.state.solved.as_ref().map(|solved| solved.1.runs.len());
+        let mut answer = self.ask_study(slot, (runs, key), self.state.solved.clone(), work);
+        // The question may be about a run that has yet to end.
+        if self.state.is_working()
+            && (self.state.fields_are_stale() || runs < Some(self.state.experiment.runs.len()))
+        {
+            answer.error = None;
+        }
+        answer
     }
 
     /// Like [`Self::query`], but about the experiment as it is edited, as soon as its mesh is painted.

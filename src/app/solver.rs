@@ -104,9 +104,10 @@ impl App {
         };
         if let Some(report) = held.report.take_if(is_due) {
             let ended = report.runs.iter().filter(|run| run.stop.is_some()).count();
-            if report.unknowns.is_some() && ended == experiment.runs.len() {
-                state.solved = Some((state.revision, Arc::clone(&experiment)));
-            }
+            let so_far =
+                || Experiment { runs: experiment.runs[..ended].to_vec(), ..Experiment::clone(&experiment) };
+            let has_answers = report.unknowns.is_some() && (ended > 0 || experiment.runs.is_empty());
+            state.solved = has_answers.then(|| (state.revision, Arc::new(so_far())));
             let (experiment, report) = (Arc::clone(&experiment), Arc::new(report));
             state.outcome = Some(Outcome { revision: state.revision, experiment, report });
         }

@@ -28,7 +28,7 @@ pub struct State {
     pub model: Option<Model>,
     /// The latest result, whole or in part.
     pub outcome: Option<Outcome>,
-    /// The latest experiment whose solves are in the study's cache, with its revision.
+    /// The outcome's experiment with the runs that have ended, and its revision. Absent until one has.
     pub solved: Option<(u64, Arc<Experiment>)>,
     pub status: Status,
     /// What is being opened or exported.
@@ -116,6 +116,11 @@ impl State {
     /// Whether the report belongs to earlier settings.
     pub fn is_stale(&self) -> bool {
         self.outcome.as_ref().is_some_and(|outcome| outcome.revision != self.revision)
+    }
+
+    /// Whether the answers to queries belong to earlier settings.
+    pub fn fields_are_stale(&self) -> bool {
+        self.solved.as_ref().is_none_or(|solved| solved.0 != self.revision)
     }
 
     pub fn is_working(&self) -> bool {

@@ -86,9 +86,7 @@ fn warnings(ui: &mut Ui, cx: &Cx) {
     list.width(520.0).show(|ui| {
         egui::ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
             for warning in warnings {
-                widgets::callout(ui, cx.tokens.warning, |ui| {
-                    ui.add(Label::new(warning).wrap().selectable(true))
-                });
+                widgets::callout(ui, cx.tokens.warning, |ui| widgets::message(ui, warning));
             }
         });
     });

@@ -96,7 +96,9 @@ impl Tokens {
 
     /// A ground with a hint of `color`, on which text still reads.
     pub fn tint(&self, color: Color32) -> Color32 {
-        self.panel.lerp_to_gamma(color, if self.dark { 0.14 } else { 0.09 })
+        // The light theme's inks are dark, and would make a muddy ground.
+        let vivid = egui::ecolor::HsvaGamma { v: 0.95, ..color.into() };
+        self.panel.lerp_to_gamma(vivid.into(), 0.13)
     }
 }
 

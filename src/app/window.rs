@@ -73,9 +73,10 @@ impl Window {
         if cx.draft.view.figure.large {
             CentralPanel::no_frame().frame(plots).show(ui, |ui| self.plots.show(ui, cx));
         } else {
-            let panel = Panel::bottom("plots")
+            // Each size of window remembers its own split, so that a small one does not lose the view to the plot.
+            let panel = Panel::bottom(("plots", (size.y / 100.0) as u32))
                 .resizable(true)
-                .default_size(0.33 * size.y)
+                .default_size(0.32 * size.y)
                 .size_range(150.0..=(0.7 * size.y).max(150.0));
             panel.frame(plots).show(ui, |ui| self.plots.show(ui, cx));
             CentralPanel::no_frame()
@@ -110,7 +111,7 @@ fn show_failure(ui: &mut Ui, cx: &mut Cx, failure: &str) {
             if ui.button("Dismiss").clicked() {
                 cx.send(Command::DismissFailure);
             }
-            ui.vertical(|ui| ui.add(egui::Label::new(failure).wrap().selectable(true)));
+            ui.vertical(|ui| widgets::message(ui, failure));
         });
     });
 }

@@ -103,7 +103,7 @@ impl Run {
 }
 
 /// The symbol for a key of the file, or the key itself.
-pub fn setting_name(key: &str) -> &str {
+fn setting_name(key: &str) -> &str {
     match key {
         "alpha" => "α",
         "beta" => "β",

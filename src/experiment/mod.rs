@@ -30,7 +30,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::convert::Form;
 pub use self::dg::*;
-pub use self::difference::{setting_name, value_in_words};
+pub use self::difference::value_in_words;
 pub use self::figure::{AxisStyle, FigureStyle};
 pub use self::file::{folder_of, write_atomically};
 pub use self::hmatrix::*;

@@ -46,7 +46,7 @@ impl Experiment {
         let key =
             if path.starts_with("parameters.") { path } else { path.rsplit('.').next().unwrap_or(path) };
         let mut values: Vec<f64> = match key {
-            "parameters.contrast" => (0..=8).map(|exponent| 10f64.powi(exponent)).collect(),
+            "parameters.contrast" => (0..=7).map(|exponent| 10f64.powi(exponent)).collect(),
             "cells" => {
                 let (cells, blocks) =
                     (self.mesh.cells.unwrap_or(MeshSettings::DEFAULT_CELLS), self.mesh.blocks.unwrap_or(1));

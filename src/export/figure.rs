@@ -35,7 +35,7 @@ pub enum Dash {
     Solid,
     Dashed,
     Dotted,
-    DashDot,
+    Chain,
     Long,
 }
 
@@ -48,8 +48,6 @@ pub enum Marker {
     /// An open circle.
     Ring,
     Cross,
-    /// A short upright stroke, for dense spectra.
-    Bar,
 }
 
 /// A reference line across the whole figure, such as a tolerance or a resonance.
@@ -135,7 +133,7 @@ impl Series {
 impl Dash {
     /// The style of the curve with this index, among curves of one colour.
     pub fn nth(index: usize) -> Self {
-        [Self::Solid, Self::Dashed, Self::Dotted, Self::DashDot, Self::Long][index % 5]
+        [Self::Solid, Self::Dashed, Self::Dotted, Self::Chain, Self::Long][index % 5]
     }
 
     /// The lengths of strokes and gaps in turn, in line widths.
@@ -144,7 +142,7 @@ impl Dash {
             Self::Solid => &[],
             Self::Dashed => &[3.5, 2.0],
             Self::Dotted => &[1.0, 1.5],
-            Self::DashDot => &[4.5, 1.5, 1.0, 1.5],
+            Self::Chain => &[4.5, 1.5, 1.0, 1.5],
             Self::Long => &[7.0, 2.5],
         }
     }
@@ -165,7 +163,6 @@ impl Marker {
             Self::Diamond => Outline::Polygon(&[[0.0, -1.4], [1.2, 0.0], [0.0, 1.4], [-1.2, 0.0]]),
             Self::Triangle => Outline::Polygon(&[[0.0, -1.3], [1.2, 0.9], [-1.2, 0.9]]),
             Self::Cross => Outline::Strokes(&[[[-1.0, -1.0], [1.0, 1.0]], [[-1.0, 1.0], [1.0, -1.0]]]),
-            Self::Bar => Outline::Strokes(&[[[0.0, -1.8], [0.0, 1.8]]]),
         }
     }
 }

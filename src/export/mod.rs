@@ -10,6 +10,6 @@ mod svg;
 mod table;
 pub mod vtu;
 
-pub use axis::{Axis, Scale, Tick};
+pub use axis::{Axis, Scale};
 pub use figure::{Dash, Figure, Marker, Outline, Rule, Series, fit_line};
-pub use table::{Cell, Table, csv_text};
+pub use table::{Cell, Table};

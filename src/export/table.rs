@@ -123,7 +123,7 @@ impl Table {
 }
 
 /// Text as one CSV field. An apostrophe goes before what a spreadsheet would evaluate.
-pub fn csv_text(text: &str) -> String {
+fn csv_text(text: &str) -> String {
     let evaluated = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     let text = if evaluated { format!("'{text}") } else { text.to_owned() };
     if text.contains([',', ';', '"', '\t', '\n', '\r']) {

@@ -2,3 +2,6 @@
 
 pub mod bench;
 pub mod fuzz;
+
+#[cfg(feature = "gui")]
+pub use crate::app::timings::window_timings;

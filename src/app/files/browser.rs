@@ -108,8 +108,9 @@ impl Browser {
 
 /// A path as people paste it: in quotes, from `~`, or whole after the folder that the field began with.
 fn path_of(typed: &str) -> PathBuf {
+    let typed = typed.trim().trim_end_matches(['"', '\'']);
     let restart = ["//", "/~/", "/\"", "/'"].iter().filter_map(|mark| typed.rfind(mark)).max();
-    let typed = typed[restart.filter(|&at| at > 0).map_or(0, |at| at + 1)..].trim().trim_matches(['"', '\'']);
+    let typed = typed[restart.filter(|&at| at > 0).map_or(0, |at| at + 1)..].trim_start_matches(['"', '\'']);
     match (Path::new(typed).strip_prefix("~"), std::env::home_dir()) {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => PathBuf::from(typed),

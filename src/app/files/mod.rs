@@ -170,6 +170,11 @@ impl App {
         self.note_unsaved();
         self.apply(Command::Notify(format!("Saved {}", path.display())));
         self.remember(path);
+        // The question may have been asked while this save was under way.
+        let is_moot = |dialog: &mut Dialog| matches!(dialog, Dialog::Unsaved(_)) && !self.state.unsaved;
+        if let Some(Dialog::Unsaved(next)) = self.dialog.take_if(is_moot) {
+            self.apply(*next);
+        }
     }
 
     fn remember(&mut self, path: PathBuf) {

@@ -31,10 +31,15 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, parameters: &Parameters) {
         let palette = cx.state.model.as_ref().map(|model| model.palette(form)).unwrap_or_default();
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing = egui::vec2(3.0, 3.0);
+            let tells_apart = |one: &&Coefficient| {
+                palette.len() == 1 || palette.iter().any(|other| one.get(&other.0) != one.get(&palette[0].0))
+            };
+            let telling: Vec<_> = Coefficient::of(form).iter().filter(tells_apart).collect();
             for (material, _) in palette {
-                let values =
-                    Coefficient::of(form).iter().filter_map(|coefficient| coefficient.get(&material));
-                let label = values.map(|value| widgets::complex_text(&value)).collect::<Vec<_>>().join(", ");
+                let value = |one: &&Coefficient| {
+                    Some(format!("{} = {}", one.symbol(), widgets::complex_text(&one.get(&material)?)))
+                };
+                let label = telling.iter().filter_map(value).collect::<Vec<_>>().join(", ");
                 let chip = egui::Button::new(egui::RichText::new(label).small())
                     .selected(Brush::coefficients(paint, form) == material);
                 if ui.add(chip).on_hover_text("Dips the brush in this material, which is in use").clicked() {

@@ -47,6 +47,9 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
 pub fn results(ui: &mut Ui, cx: &mut Cx) {
     troubles::show(ui, cx);
     result::show(ui, cx);
+    if cx.state.presenting {
+        parameters::sliders(ui, cx, &cx.draft.parameter_values().unwrap_or_default());
+    }
 
     verdict::show(ui, cx);
 

@@ -1,6 +1,6 @@
 //! What is wrong, each with its remedy: a refusal, a defect of the mesh, a cause of stalling.
 
-use egui::{Label, Ui};
+use egui::Ui;
 
 use crate::app::files::Purpose;
 use crate::app::state::{Model, Status};
@@ -8,7 +8,7 @@ use crate::app::{Command, Cx, widgets};
 use crate::experiment::MeshOrigin;
 use crate::experiment::view::Selection;
 use crate::material::Subdomains;
-use crate::mesh::{DefectKind, Key, Label as GroupLabel};
+use crate::mesh::{DefectKind, Key, Label};
 use crate::study::CauseKind;
 
 pub fn show(ui: &mut Ui, cx: &mut Cx) {
@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
         && !defects.iter().any(|defect| defect.kind.is_fatal())
     {
         widgets::callout(ui, cx.tokens.error, |ui| {
-            ui.add(Label::new(error.to_string()).wrap().selectable(true));
+            widgets::message(ui, &error.to_string());
             remedies(ui, cx, model);
         });
     }
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
             ui,
             if defect.kind.is_fatal() { cx.tokens.error } else { cx.tokens.warning },
             |ui| {
-                ui.label(&defect.message);
+                widgets::message(ui, &defect.message);
                 ui.horizontal(|ui| {
                     if defect.kind == DefectKind::CoincidentNodes
                         && widgets::primary_button(ui, "Merge the nodes").clicked()
@@ -84,7 +84,7 @@ fn strays(ui: &mut Ui, cx: &mut Cx, model: &Model) {
                     .take(500)
                     .filter(|label| ui.button(label.to_string()).clicked())
                     .last()
-                    .map(GroupLabel::key)
+                    .map(Label::key)
                     .map(Some);
             });
         });

@@ -7,7 +7,7 @@ use crate::app::{Cx, theme, widgets};
 const IDEAS: [(&str, &str); 4] = [
     ("Brush", "paints another block. Join the two cubes, and κ falls."),
     ("contrast", "is a slider. κ follows it."),
-    ("Lessons", "tell the whole story."),
+    ("Drag along a curve", "to watch the error fade."),
     ("Drop a mesh", "here to try your own."),
 ];
 

@@ -143,7 +143,7 @@ fn legend_width(ui: &Ui, figure: &Figure, whole: f32) -> f32 {
 /// Lists the series, and returns the one under the pointer.
 pub fn legend(ui: &mut Ui, figure: &Figure) -> Option<usize> {
     let mut lit = None;
-    egui::ScrollArea::vertical().id_salt("legend").min_scrolled_height(20.0).auto_shrink(false).show(
+    egui::ScrollArea::vertical().id_salt("legend").min_scrolled_height(20.0).auto_shrink([false, true]).show(
         ui,
         |ui| {
             ui.spacing_mut().interact_size.y = SAMPLE.y;

@@ -15,7 +15,7 @@ mod sweep;
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder};
 
-pub use self::draw::{Gesture, Pick, draw};
+pub use self::draw::{Gesture, draw};
 pub use self::results::{Curve, pinned, stop_in_words};
 pub use self::spectrum::FEW_EIGENVALUES;
 use super::theme::MARGIN;
@@ -100,21 +100,44 @@ impl Plots {
                     if *large { ("▼", "Bring the 3D view back") } else { ("▲", "Enlarge the plot") };
                 *large ^= widgets::icon_button(ui, symbol, name).clicked();
                 export::menu(ui, cx, self);
-                ui.with_layout(Layout::left_to_right(Align::Min).with_main_wrap(true), |ui| tabs(ui, cx));
+                ui.with_layout(Layout::left_to_right(Align::Min), |ui| tabs(ui, cx));
             });
         });
     }
 }
 
+/// The tabs that fit, the chosen one among them, and a menu of the rest.
 fn tabs(ui: &mut Ui, cx: &mut Cx) {
-    ui.spacing_mut().item_spacing = egui::vec2(2.0, 2.0);
-    let current = chosen(&cx.draft.view).name;
-    for plot in ALL {
-        if (plot.name == current || (plot.offered)(cx))
-            && widgets::tab(ui, plot.title, plot.name == current).on_hover_text(plot.hint).clicked()
-        {
+    const MENU_WIDTH: f32 = 30.0;
+    ui.spacing_mut().item_spacing.x = 0.0;
+    let (current, font) = (chosen(&cx.draft.view).name, egui::TextStyle::Button.resolve(ui.style()));
+    let width = |plot: &&Plot| {
+        let text = ui.painter().layout_no_wrap(plot.title.to_owned(), font.clone(), cx.tokens.text);
+        text.size().x + 2.0 * ui.spacing().button_padding.x
+    };
+    let mut shown: Vec<&Plot> =
+        ALL.iter().filter(|plot| plot.name == current || (plot.offered)(cx)).collect();
+    let mut rest = Vec::new();
+    while shown.iter().map(width).sum::<f32>() + if rest.is_empty() { 0.0 } else { MENU_WIDTH }
+        > ui.available_width()
+    {
+        let Some(last) = shown.iter().rposition(|plot| plot.name != current) else { break };
+        rest.insert(0, shown.remove(last));
+    }
+    for plot in shown {
+        if widgets::tab(ui, plot.title, plot.name == current).on_hover_text(plot.hint).clicked() {
             switch(&mut cx.draft.view, plot.name);
         }
+    }
+    if !rest.is_empty() {
+        let button = widgets::tab(ui, "»", false).accessible_name("More plots").on_hover_text("More plots");
+        egui::Popup::menu(&button).show(|ui| {
+            for plot in
+                rest.into_iter().filter(|plot| ui.button(plot.title).on_hover_text(plot.hint).clicked())
+            {
+                switch(&mut cx.draft.view, plot.name);
+            }
+        });
     }
 }
 

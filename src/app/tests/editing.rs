@@ -1,7 +1,7 @@
 //! Painting, solving, stopping and undoing.
 
 use super::*;
-use crate::experiment::presets;
+use crate::experiment::{Preconditioner, Run, presets};
 
 #[test]
 fn it_opens_solved_and_then_sleeps() {
@@ -150,4 +150,21 @@ fn a_boundary_group_gets_its_own_condition() {
     user.settle();
     // One face of the cube frees its 4 × 4 diagonals and its 2 × 4 × 3 inner sides.
     assert_eq!(user.state().report().unwrap().unknowns, Some(316 + 16 + 24));
+}
+
+#[test]
+fn a_run_that_has_ended_can_be_looked_at_while_the_next_goes_on() {
+    let mut user = User::new(SMALL);
+    let mut experiment = user.state().experiment.clone();
+    experiment.parameters.insert("contrast".to_owned(), 1e12.into());
+    experiment.runs.push(Run {
+        tolerance: 1e-300,
+        max_iterations: 1_000_000,
+        ..Run::new(Preconditioner::None)
+    });
+    user.app().apply(Command::Edit(Box::new(experiment)));
+    assert!(user.state().fields_are_stale());
+    user.app().run_now();
+    user.wait_until(|app| !app.state.fields_are_stale());
+    assert!(user.state().is_working() && user.state().solved.as_ref().unwrap().1.runs.len() == 1);
 }

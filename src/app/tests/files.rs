@@ -70,7 +70,7 @@ fn unsaved_work_is_lost_only_on_request() {
     user.app().state.path = Some(folder.path().join("missing/a.toml"));
     user.press(Modifiers::COMMAND, Key::N);
     user.click("Save");
-    assert!(user.state().experiment == edited && user.state().unsaved && user.sees("cannot write"));
+    assert!(user.state().experiment == edited && user.state().unsaved && user.sees("Cannot write"));
 
     user.press(Modifiers::COMMAND, Key::N);
     user.click("Don't save");

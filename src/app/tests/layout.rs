@@ -49,16 +49,17 @@ pub const EXPERIMENTS: [(&str, &str); 6] = [
 
 #[test]
 fn no_control_runs_over_the_edge_of_its_column() {
+    // The harness adds a margin of 8 points all round.
     const WIDTH: f32 = 1280.0;
     for (name, toml) in EXPERIMENTS {
-        let mut user = User::at_size(toml, [WIDTH, 720.0]);
+        let mut user = User::at_size(toml, [WIDTH + 16.0, 736.0]);
         user.send(Command::ToggleBrush);
         widgets::fold_all(&user.0.ctx, false);
         for plot in plots::ALL {
             plots::switch(&mut user.app().state.experiment.view, plot.name);
             user.settle();
         }
-        let edge = user.0.get_by_label("Mesh").rect().right();
+        let column = user.0.get_by_label("Mesh").rect();
         for node in
             user.0.root().children_recursive().filter(|node| node.accesskit_node().bounding_box().is_some())
         {
@@ -67,7 +68,11 @@ fn no_control_runs_over_the_edge_of_its_column() {
                 widget.role(),
                 Role::Button | Role::Label | Role::TextInput | Role::CheckBox | Role::ComboBox | Role::Slider
             );
-            let limit = if rect.left() < edge { 301.0 } else { WIDTH - 9.0 };
+            // The two bars span the window.
+            let in_bar = rect.top() < column.top()
+                || (rect.center().y - (user.0.ctx.content_rect().bottom() - 21.0)).abs() < 3.0;
+            let limit =
+                if rect.left() < column.right() && !in_bar { column.left() + 291.0 } else { WIDTH - 1.0 };
             assert!(
                 !is_control || rect.right() <= limit,
                 "{name}: {:?} {:?} is at {rect:?}",

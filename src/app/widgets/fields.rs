@@ -161,8 +161,8 @@ pub fn stepper(
     range: RangeInclusive<usize>,
     step: usize,
 ) -> bool {
-    let before = *value;
-    ui.scope(|ui| {
+    let (before, size) = (*value, vec2(100.0, ui.spacing().interact_size.y));
+    ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         *value = whole(ui, name, 44.0, *value, &range).unwrap_or(*value);
         for (sign, word, next) in

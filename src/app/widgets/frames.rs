@@ -176,6 +176,18 @@ pub fn caption(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.add(Label::new(RichText::new(text).text_style(TextStyle::Small).weak()).wrap())
 }
 
+/// A message of the lower layers, to read and to copy. It gets a capital, unless it starts with a key or a path.
+pub fn message(ui: &mut Ui, text: &str) {
+    let mut text = text.to_owned();
+    if text
+        .split_once(' ')
+        .is_some_and(|(word, _)| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase()))
+    {
+        text[..1].make_ascii_uppercase();
+    }
+    ui.add(Label::new(text).wrap().selectable(true));
+}
+
 /// A box that stands out, in the colour of its meaning, such as `tokens.warning`.
 pub fn callout<R>(ui: &mut Ui, color: Color32, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let frame = egui::Frame::new().fill(Tokens::of(ui).tint(color)).corner_radius(theme::RADIUS);
@@ -202,9 +214,7 @@ pub fn stale<R>(ui: &mut Ui, is_stale: bool, contents: impl FnOnce(&mut Ui) -> R
 pub fn pending<T>(ui: &mut Ui, answer: &Answer<T>) {
     match (&answer.error, &answer.progress) {
         (Some(Error::Cancelled), _) => _ = ui.weak("Stopped. Run starts it again."),
-        (Some(error), _) => {
-            callout(ui, Tokens::of(ui).error, |ui| _ = ui.add(Label::new(error.to_string()).wrap()))
-        }
+        (Some(error), _) => callout(ui, Tokens::of(ui).error, |ui| message(ui, &error.to_string())),
         (None, Some(progress)) if progress.fraction > 0.0 && answer.value.is_none() => {
             ui.weak(format!("{} {:.0}%", progress.phase, 100.0 * progress.fraction));
         }

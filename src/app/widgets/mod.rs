@@ -10,8 +10,8 @@ pub use fields::{
     quantity, stepper,
 };
 pub use frames::{
-    callout, caption, choice, dropdown, figure_row, fold_all, form_button, heading, icon_button, pending,
-    primary_button, row, section, stale, swatch, tab,
+    callout, caption, choice, dropdown, figure_row, fold_all, form_button, heading, icon_button, message,
+    pending, primary_button, row, section, stale, swatch, tab,
 };
 pub use glossary::explain;
 pub use table::table;
