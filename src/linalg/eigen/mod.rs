@@ -7,6 +7,7 @@
 //! A singular B needs [`singular_extremes`]. Rounding in A itself leaves an eigenvalue λ with a relative
 //! error of about 1e-16·λmax/λ, whatever the method.
 
+mod inverted;
 mod lanczos;
 mod lobpcg;
 mod singular;
@@ -14,6 +15,7 @@ mod singular;
 mod tests;
 mod whole;
 
+pub use inverted::inverted_extremes;
 pub use singular::singular_extremes;
 
 use super::{Operator, dense, vector};

@@ -27,7 +27,8 @@ pub struct DgReport {
     pub penalty_bound: f64,
     /// The paper's δ(α, |β|).
     pub delta: Option<f64>,
-    pub reaction_dominated_cells: usize,
+    /// The cells that are reaction-dominated.
+    pub reaction_cells: usize,
 }
 
 pub struct Jumps(pub Vec<f64>);
@@ -96,7 +97,7 @@ impl Study {
             penalty: skeleton.penalty,
             penalty_bound: skeleton.bound,
             delta: Some(regimes.delta().1).filter(|delta| delta.is_finite()),
-            reaction_dominated_cells: regimes.reaction_dominated_cells(),
+            reaction_cells: regimes.reaction_dominated_cells(),
         });
         if experiment.problem.resonances > 0 && is_q1(&space) {
             report.warn(["discontinuous Q1 is not spectrally correct, so some resonances are spurious; \

@@ -11,7 +11,7 @@ const AUXILIARY: &str = "[[run]]\npreconditioner = 'auxiliary'\n";
 fn the_report_has_the_penalty_and_delta() {
     let report = compute(&format!("{SQUARE}[dg]\n{AUXILIARY}"));
     let dg = report.dg.unwrap();
-    assert_eq!((report.unknowns, dg.penalty, dg.reaction_dominated_cells), (Some(768), 10.0, 0));
+    assert_eq!((report.unknowns, dg.penalty, dg.reaction_cells), (Some(768), 10.0, 0));
     assert_close(dg.delta.unwrap(), 2.0 / 64.0, 1e-12);
     assert!(report.runs[0].converged && report.runs[0].iterations <= 13);
     assert!(compute(SQUARE).dg.is_none());
@@ -104,4 +104,13 @@ fn the_switch_trades_hiptmair_xu_for_the_auxiliary_space_and_back() {
     assert!(report.dg.is_some() && report.runs[0].name == "auxiliary" && report.runs[0].converged);
     switched.use_dg(false);
     assert_eq!(switched, before);
+}
+
+#[test]
+fn the_unpreconditioned_condition_number_converges_at_high_contrast() {
+    let paint = "[[paint]]\ncheckerboard = 2\nalpha = 1e3\n";
+    let run = "[[run]]\npreconditioner = 'none'\nmax_iterations = 1\neigenvalues = 1";
+    let run = &compute(&format!("[mesh]\nshape = 'square'\ncells = 16\n{paint}[dg]\n{run}")).runs[0];
+    // Table 5.4 prints 1.20e8, with the later digits cut off.
+    assert!(!run.estimated && (1.20e8..1.21e8).contains(&run.condition.unwrap()), "{:?}", run.condition);
 }

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use super::compute::Draft;
 use super::{Field, RunReport, Stage, Study, Vector, key};
 use crate::control::{Error, Job, Result, text};
-use crate::experiment::{Experiment, Part, Run};
+use crate::experiment::{Experiment, Part, Preconditioner, Run};
 use crate::layout::{self, Layout, Measured};
 use crate::linalg::eigen::{self, Extremes, Pencil};
+use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::vector;
 use crate::material::Character;
 
@@ -18,6 +19,8 @@ use crate::material::Character;
 const AFFORDABLE_COUNT: usize = 48;
 /// Nor may their number times the unknowns pass this.
 const AFFORDABLE_ENTRIES: usize = 250_000;
+/// Up to so many unknowns, in 2D and in 3D, A is factored for the spectrum of a diagonal preconditioner.
+const AFFORDABLE_FACTOR: [usize; 2] = [1_000_000, 50_000];
 /// Beyond this κ, rounding in A itself can move the lowest eigenvalue by more than the tolerance.
 const TRUSTED_CONDITION: f64 = 1e10;
 
@@ -53,9 +56,30 @@ impl Study {
                 {
                     return Ok(singular);
                 }
-                eigen::extremes(pencil, count, seed, job)
+                match self.inverse_for_spectrum(experiment, run, job)? {
+                    Some(inverse) => eigen::inverted_extremes(pencil, &inverse, count, seed, job),
+                    None => eigen::extremes(pencil, count, seed, job),
+                }
             })
         })
+    }
+
+    /// A⁻¹, if the run's B is diagonal, and A is definite and cheap to factor.
+    fn inverse_for_spectrum(
+        &self,
+        experiment: &Experiment,
+        run: &Run,
+        job: &Job,
+    ) -> Result<Option<Factor<f64>>> {
+        let (a, mesh) = (&self.counterpart(experiment, job)?.a, self.mesh(experiment, job)?);
+        if !matches!(run.preconditioner, Preconditioner::None | Preconditioner::Jacobi)
+            || a.rows() > AFFORDABLE_FACTOR[mesh.dimension() - 2]
+            || self.kernel(experiment, job)?.dimension() > 0
+        {
+            return Ok(None);
+        }
+        let inverse = Factor::new(a, Definiteness::Positive, job).ok();
+        job.check().map(|()| inverse)
     }
 
     /// The mode of eigenvalue number `index` from 0. Past those that the run lists comes the largest.
