@@ -1,5 +1,6 @@
 //! The window, driven as a user drives it, with no display and no OpenGL.
 
+mod dg;
 mod editing;
 mod files;
 mod layout;
