@@ -139,7 +139,8 @@ impl State {
             .as_deref()
             .and_then(|path| path.file_name())
             .map(|name| name.to_string_lossy().into_owned());
-        let lesson = || self.experiment.lesson.as_ref().map(|lesson| lesson.title.clone());
+        let table = self.experiment.published.as_ref().map(|published| &published.title);
+        let lesson = || self.experiment.lesson.as_ref().map(|lesson| &lesson.title).or(table).cloned();
         let mesh = || {
             Some(format!("Untitled, on {}", self.experiment.mesh.file.as_ref()?.rsplit(['/', '\\']).next()?))
         };

@@ -47,6 +47,11 @@ impl Dg {
 }
 
 impl Experiment {
+    /// Whether the verdict on the layout, which is about Hiptmair–Xu, bears on this experiment.
+    pub fn layout_matters(&self) -> bool {
+        self.dg.is_none() || self.runs.iter().any(Run::has_hx_inside)
+    }
+
     /// Switches between DG and conforming elements. A run that suits only the other kind gets its counterpart.
     pub fn use_dg(&mut self, is_dg: bool) {
         self.dg = is_dg.then(|| self.dg.take().unwrap_or_default());
@@ -58,8 +63,16 @@ impl Experiment {
                 (Preconditioner::Auxiliary, false, Inner::Direct) => (Preconditioner::HxExact, None),
                 _ => continue,
             };
-            let Run { tolerance, max_iterations, eigenvalues, krylov, .. } = *run;
-            *run = Run { tolerance, max_iterations, eigenvalues, krylov, inner, ..Run::new(preconditioner) };
+            let Run { tolerance, max_iterations, eigenvalues, krylov, loops, .. } = *run;
+            *run = Run {
+                tolerance,
+                max_iterations,
+                eigenvalues,
+                krylov,
+                loops,
+                inner,
+                ..Run::new(preconditioner)
+            };
         }
         let runs = self.runs.clone();
         self.retain_runs(|index, run| !runs[..index].contains(run));
@@ -97,6 +110,10 @@ pub enum RegimeColour {
 }
 
 impl Run {
+    pub fn has_hx_inside(&self) -> bool {
+        self.preconditioner == Preconditioner::Auxiliary && self.inner == Some(Inner::Hx)
+    }
+
     /// The keys of `auxiliary`, with their defaults.
     pub fn auxiliary_options(&self) -> Options {
         Options {

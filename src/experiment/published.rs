@@ -48,9 +48,9 @@ pub enum Measure {
 }
 
 impl Experiment {
-    /// The first of the paper's columns that the sweep does not reach.
+    /// The paper's column after the last that the sweep reaches.
     pub fn next_published_column(&self) -> Option<&Value> {
         let swept = &self.sweeps.last()?.values;
-        self.published.as_ref()?.columns.iter().find(|column| !swept.contains(column))
+        self.published.as_ref()?.columns.iter().rev().take_while(|column| !swept.contains(column)).last()
     }
 }

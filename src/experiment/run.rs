@@ -82,7 +82,7 @@ impl Preconditioner {
 
     pub fn description(self) -> Description {
         const HX: &[&str] = &["loops", "parts", "cycle"];
-        const AUXILIARY: &[&str] = &["smoother", "auxiliary_space", "inner"];
+        const AUXILIARY: &[&str] = &["smoother", "auxiliary_space", "inner", "loops"];
         const HIERARCHICAL: &[&str] = &["rank", "accuracy", "eta", "leaf", "admissibility"];
         let (name, title, summary, keys): (_, _, _, &[&str]) = match self {
             Self::None => ("none", "None", "The Krylov method alone.", &[]),

@@ -103,6 +103,12 @@ impl Element {
         if self.edge_basis() == EdgeBasis::Nodal { (1 - k, true) } else { (k, k == 0) }
     }
 
+    /// Whether function `i` has a tangential trace on a facet of the reference cell.
+    pub fn has_trace(self, i: usize, facet: usize) -> bool {
+        let edges = self.cell_type.edge_count();
+        i < self.per_edge() * edges && self.cell_type.reference().facets[facet].edges.contains(&(i % edges))
+    }
+
     /// The middle of the edge or the cell that function `i` belongs to.
     pub fn position(self, i: usize) -> Point {
         let edges = self.cell_type.reference().edges;

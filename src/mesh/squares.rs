@@ -1,7 +1,7 @@
 //! Built-in triangulations of the unit square that are not uniform.
 //!
 //! `square-irregular` has eight triangles of no pattern. `square-corner-K`, `square-side-K` and
-//! `square-centre-K` are the 8 × 8 grid, with the mesh size halved K times near the origin, the side x = 0 or
+//! `square-centre-K` are the 8 × 8 grid, bisected K times near the origin, the side x = 0 or
 //! the centre. Newest-vertex bisection keeps them conforming, and every triangle right and isosceles
 //! (Mitchell, "A comparison of adaptive refinement techniques for elliptic problems").
 
@@ -12,7 +12,7 @@ use crate::control::{Error, Job, Result};
 pub const NAMES: [&str; 4] = ["square-irregular", "square-corner-K", "square-side-K", "square-centre-K"];
 
 const GRID: usize = 8;
-const MAX_LEVELS: usize = 12;
+const MAX_LEVELS: usize = 24;
 
 /// The mesh of this name, if it is one of the squares.
 pub fn by_name(name: &str, scale: f64, job: &Job) -> Option<Result<Mesh>> {
@@ -49,7 +49,7 @@ fn graded(distance: fn(&Point) -> f64, levels: usize, job: &Job) -> Result<Mesh>
         return Err(Error::limit(format!("a graded square has at most {MAX_LEVELS} levels, not {levels}")));
     }
     let mut mesh = generate(CellType::Triangle, GRID, 1, 1.0, job)?;
-    for bisection in 0..2 * levels {
+    for bisection in 0..levels {
         let width = 0.5f64.powi(bisection as i32 / 2) / GRID as f64;
         mesh = bisect(&mesh, |cell| distance(&mesh.centroid(cell)) < width, job)?;
     }
@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn the_squares_are_conforming_and_as_fine_as_named() {
-        for name in ["square-irregular", "square-corner-5", "square-side-5", "square-centre-5"] {
+        for name in ["square-irregular", "square-corner-10", "square-side-10", "square-centre-10"] {
             let mesh = by_name(name, 2.0, &Job::silent()).unwrap().unwrap();
             let areas = (0..mesh.cell_count()).map(|cell| mesh.cell_type.signed_measure(&mesh.corners(cell)));
             let least = areas.fold(f64::INFINITY, f64::min);

@@ -5,9 +5,9 @@ use crate::experiment::view::Selection;
 use crate::mesh::{Few, NO_CELL};
 
 /// The colour of the cells between the coloured edges of a mesh in 2D.
-const GROUND: Paint = Paint::Colour([150, 154, 162]);
+const GROUND: Paint = Paint::Colour([196, 199, 206]);
 /// Edges in 2D are this many points wide, divided by the square root of the number of cells.
-const WIDTH_SCALE: f32 = 70.0;
+const WIDTH_SCALE: f32 = 50.0;
 
 impl Body<'_> {
     /// Colours the edges of a mesh in 2D, and in 3D the faces that show when whole cells are cut away.
@@ -19,7 +19,7 @@ impl Body<'_> {
         let shown: Vec<bool> = (0..mesh.cell_count())
             .map(|cell| self.presence_of(cell) == Presence::Solid && is_kept(cell))
             .collect();
-        let width = (WIDTH_SCALE / (mesh.cell_count() as f32).sqrt()).clamp(1.0, 6.0);
+        let width = (WIDTH_SCALE / (mesh.cell_count() as f32).sqrt()).clamp(1.0, 5.0);
         if mesh.dimension() == 2 {
             self.draw_cells(scene, |cell| shown[cell], |_, _| GROUND);
         }

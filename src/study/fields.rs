@@ -149,7 +149,7 @@ impl Study {
 fn reference_run(experiment: &Experiment) -> Run {
     let solver = match experiment.dg {
         None => Run { loops: true, ..Run::new(Preconditioner::Hx) },
-        Some(_) => Run { inner: Some(Inner::Hx), ..Run::new(Preconditioner::Auxiliary) },
+        Some(_) => Run { inner: Some(Inner::Hx), loops: true, ..Run::new(Preconditioner::Auxiliary) },
     };
     Run { tolerance: 1e-13, max_iterations: 5000, ..solver }
 }

@@ -6,7 +6,7 @@ use egui::Ui;
 
 use crate::app::{Command, Cx, widgets};
 use crate::control::text;
-use crate::experiment::{Dg, Experiment, LocalSpace, PenaltyRule, Preconditioner, builtin};
+use crate::experiment::{Dg, Experiment, LocalSpace, PenaltyRule, Preconditioner, Run, builtin};
 use crate::material::Quantity;
 use crate::mesh::CellType;
 use crate::study::DgReport;
@@ -74,8 +74,23 @@ fn method(ui: &mut Ui, cx: &mut Cx) {
     });
 }
 
-/// The penalty in use, δ, and each run's κ over the theorem's factor.
+/// Offers the cured twin of a run that has Hiptmair–Xu inside.
+pub fn cure(ui: &mut Ui, cx: &mut Cx) {
+    let mut runs = cx.draft.runs.iter().filter(|run| run.has_hx_inside());
+    let tip = "Adds a run with loops = true: the inner Hiptmair–Xu gets one more field for each loop";
+    if let Some(plain) = runs.clone().next().cloned()
+        && runs.all(|run| !run.loops)
+        && widgets::primary_button(ui, "Cure").on_hover_text(tip).clicked()
+    {
+        cx.draft.runs.push(Run { name: None, loops: true, ..plain });
+    }
+}
+
+/// A published table's caption, the penalty in use, δ, and each run's κ over the theorem's factor.
 pub fn results(ui: &mut Ui, cx: &mut Cx) {
+    if let Some(published) = cx.draft.published.as_ref().filter(|published| !published.caption.is_empty()) {
+        widgets::section(ui, "From the paper", &published.title, true, |ui| _ = ui.label(&published.caption));
+    }
     let Some((report, dg)) = cx.state.report().and_then(|report| Some((report, report.dg.as_ref()?))) else {
         return;
     };
@@ -91,9 +106,9 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
                 report.runs.iter().filter(|run| run.preconditioner == Preconditioner::Auxiliary).collect();
             for (run, kappa) in runs.iter().filter_map(|run| Some((run, run.condition?))) {
                 let label = if runs.len() > 1 {
-                    format!("κ over it, {}", run.name)
+                    format!("κ / max, {}", run.name)
                 } else {
-                    "κ over it".to_owned()
+                    "κ / max{1, δ}".to_owned()
                 };
                 let value = format!(
                     "{}{}",

@@ -51,11 +51,10 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
         parameters::sliders(ui, cx, &cx.draft.parameter_values().unwrap_or_default());
     }
 
+    dg::results(ui, cx);
     verdict::show(ui, cx);
 
     rank_map::results(ui, cx);
-
-    dg::results(ui, cx);
 
     moments::results(ui, cx);
 

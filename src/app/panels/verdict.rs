@@ -22,6 +22,9 @@ const LOOPS: &str = "Closed paths through the stiff region, or paths from wall t
                      observation, and no theorem of the paper.";
 
 pub fn show(ui: &mut Ui, cx: &mut Cx) {
+    if !cx.draft.layout_matters() {
+        return;
+    }
     let answer = cx.query_draft("verdict", (), |study, experiment, job| {
         Ok(LayoutReport::new(&*study.layout(experiment, job)?))
     });
@@ -47,6 +50,9 @@ fn verdict(ui: &mut Ui, cx: &mut Cx, layout: &LayoutReport) {
         ui.label(sentence);
         if let Some(effect) = effect_of_cure(cx).filter(|_| *health == Health::Suffers) {
             ui.label(RichText::new(effect).color(cx.tokens.good));
+        }
+        if *health == Health::Suffers && layout.curable {
+            super::dg::cure(ui, cx);
         }
         if *health == Health::Healthy || cx.draft.dg.is_some() {
             return;

@@ -3,8 +3,7 @@
 use egui::{Label, RichText, Ui};
 
 use super::{Plot, Sheet};
-use crate::app::{Command, Cx, widgets};
-use crate::experiment::Published;
+use crate::app::{Command, Cx, theme, widgets};
 use crate::export::published::{Comparison, Entry, heading};
 
 pub const PLOT: Plot = Plot {
@@ -20,11 +19,11 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let (Some(published), Some(comparison)) = (cx.draft.published.clone(), comparison) else {
         return sheet.message("This experiment has no published table. The Tables menu opens one.", |_| {});
     };
-    sheet.main.strong(&published.title);
+    sheet.main.label(RichText::new(&published.title).font(theme::bold(13.5)));
     let clicked = widgets::stale(&mut sheet.main, cx.state.is_stale(), |ui| {
         egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| grid(ui, cx, &comparison)).inner
     });
-    egui::ScrollArea::vertical().show(&mut sheet.side, |ui| notes(ui, cx, &published, &comparison));
+    egui::ScrollArea::vertical().show(&mut sheet.side, |ui| notes(ui, cx, &comparison));
     sheet.offer(comparison.table());
     if let Some(point) = clicked.and_then(|case| cx.state.report()?.sweep.as_ref()?.get(case))
         && let Err(error) = cx.draft.set_all(point.set.iter())
@@ -68,7 +67,7 @@ fn pair(ui: &mut Ui, cx: &Cx, entry: &Entry, why: Option<&str>) -> Option<usize>
     entry.case.filter(|_| ours.clicked())
 }
 
-fn notes(ui: &mut Ui, cx: &mut Cx, published: &Published, comparison: &Comparison) {
+fn notes(ui: &mut Ui, cx: &mut Cx, comparison: &Comparison) {
     let is_complete = comparison.rows.iter().flat_map(|row| &row.entries).all(|entry| entry.case.is_some());
     if !is_complete && !cx.state.is_working() {
         if widgets::primary_button(ui, "Compute the table").clicked() {
@@ -81,7 +80,6 @@ fn notes(ui: &mut Ui, cx: &mut Cx, published: &Published, comparison: &Compariso
         axis.values.push(column);
         cx.send(Command::Run);
     }
-    widgets::caption(ui, &published.caption);
     for reason in comparison.reasons() {
         ui.add(Label::new(RichText::new(format!("* {reason}")).small().color(cx.tokens.warning)).wrap());
     }

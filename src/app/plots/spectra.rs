@@ -49,9 +49,6 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
             }
         }),
     }
-    if let Some(published) = &cx.draft.published {
-        widgets::caption(&mut sheet.side, &published.caption);
-    }
 }
 
 fn values<'a>(case: &'a Report, chosen: &str) -> Option<&'a Vec<f64>> {
@@ -65,7 +62,7 @@ fn figure(points: &[SweepPoint], chosen: &str) -> Figure {
     let number = Axis::linear("number, from the lowest").starting_at(0.0);
     let mut figure = match chosen {
         RESONANCES => Figure::new("The lowest resonances", number, Axis::linear("k²").starting_at(0.0)),
-        run => Figure::new(format!("The spectrum of BA: {run}"), number, Axis::log("λ")),
+        run => Figure::new(format!("The spectrum of BA: {run}"), number, Axis::log("λ of BA")),
     };
     for (index, point) in points.iter().enumerate() {
         let Some(values) = values(&point.result, chosen) else { continue };

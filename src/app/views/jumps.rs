@@ -6,7 +6,7 @@ use super::{Input, Kind, Picture, patch};
 use crate::app::{Cx, widgets};
 use crate::control::{Result, text};
 use crate::experiment::view::Selection;
-use crate::scene::{ColourBar, ColourMap};
+use crate::scene::ColourBar;
 
 pub const KIND: Kind = Kind {
     name: "jumps",
@@ -25,6 +25,9 @@ pub const KIND: Kind = Kind {
     clicked: patch::clicked,
 };
 
+/// The colour bar of the jumps spans at most this factor, since some vanish by symmetry.
+const JUMP_SPAN: f64 = 1e4;
+
 fn build(input: &Input) -> Result<Picture> {
     let Input { study, experiment, job, .. } = *input;
     let (body, penalties) = (patch::body(input), study.penalties(experiment, job)?);
@@ -41,7 +44,7 @@ fn build(input: &Input) -> Result<Picture> {
     body.draw_facet_values(&mut scene, value);
     let mut bar = ColourBar::spanning(symbol, (0..values.len()).filter_map(value));
     if !input.view.dg.penalty {
-        bar = ColourBar { map: ColourMap::Heat, range: [0.0, bar.range[1]], log: false, ..bar };
+        (bar.range[0], bar.log) = (bar.range[0].max(bar.range[1] / JUMP_SPAN), true);
     }
     scene.bar = Some(bar);
     patch::draw(input, &body, &mut scene);

@@ -12,7 +12,7 @@ use crate::scene::{Body, Hit, Paint, Presence, Scene, Symbol};
 
 /// Widths in points.
 const RIM_WIDTH: f32 = 4.0;
-const INNER_WIDTH: f32 = 1.5;
+const WIRE_WIDTH: f32 = 2.0;
 
 /// The mesh as a solid that is cut open, unless the user has chosen otherwise.
 pub fn body<'a>(input: &'a Input) -> Body<'a> {
@@ -37,11 +37,13 @@ pub fn draw(input: &Input, body: &Body, scene: &mut Scene) {
     for &member in &patch {
         for &edge in mesh.edges_of(member as usize) {
             let is_outside = |&side: &u32| side == NO_CELL || !patch.contains(&side);
-            let is_rim = mesh.dimension() == 3 || mesh.facet_cells[edge as usize].iter().any(is_outside);
             let ends =
                 mesh.edges[edge as usize].map(|v| mesh.points[v as usize] + body.shift(member as usize));
-            let width = if is_rim { RIM_WIDTH / (mesh.dimension() - 1) as f32 } else { INNER_WIDTH };
-            scene.curve(&ends, width, Paint::Highlight, Selection::None);
+            if mesh.dimension() == 3 {
+                scene.curve(&ends, WIRE_WIDTH, Paint::Highlight, Selection::None);
+            } else if mesh.facet_cells[edge as usize].iter().any(is_outside) {
+                scene.curve(&ends, RIM_WIDTH, Paint::Highlight, Selection::None);
+            }
         }
     }
     let name = panels::SMOOTHERS.iter().find(|option| option.0 == smoother).map_or("", |option| option.1);

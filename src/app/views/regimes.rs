@@ -35,7 +35,9 @@ fn build(input: &Input) -> Result<Picture> {
     let delta = text::number(delta);
     match input.view.dg.regimes {
         RegimeColour::Regime => {
-            scene.title = format!("The regime of each cell; δ = {delta}");
+            let [reactive, all] =
+                [regimes.reaction_dominated_cells(), regimes.reaction.len()].map(text::count);
+            scene.title = format!("{reactive} of {all} cells are reaction-dominated; δ = {delta}");
             by_regime(&mut scene, &body, &regimes);
         }
         RegimeColour::Ratio => {
@@ -69,10 +71,8 @@ fn regime_name(curl_dominates: bool) -> &'static str {
 fn by_regime(scene: &mut Scene, body: &Body, regimes: &Regimes) {
     let paint = |curl_dominates: bool| Paint::Colour(colour::subdomain(usize::from(!curl_dominates)));
     body.draw(scene, |cell, _| paint(regimes.reaction[cell] < 1.0));
-    let reactive = regimes.reaction_dominated_cells();
-    for (curl_dominates, count) in [(true, regimes.reaction.len() - reactive), (false, reactive)] {
-        let cells = text::counted(count, "cell", "cells");
-        scene.key(Symbol::Square, paint(curl_dominates), format!("{}: {cells}", regime_name(curl_dominates)));
+    for curl_dominates in [true, false] {
+        scene.key(Symbol::Square, paint(curl_dominates), regime_name(curl_dominates));
     }
 }
 

@@ -24,6 +24,9 @@ const BOLD: f32 = 5.0;
 const THIN: f32 = 2.5;
 
 fn draw(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
+    if !input.experiment.layout_matters() {
+        return Ok(());
+    }
     let layout = input.study.layout(input.experiment, input.job)?;
     let (scene, selection) = (&mut picture.scene, input.view.selection);
     // Beside a picked vertex only the parts that meet at it are shown, so the other marks would float.

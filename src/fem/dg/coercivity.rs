@@ -14,8 +14,7 @@ use rayon::prelude::*;
 
 use super::Rule;
 use super::faces::FacetRule;
-use super::regime::reaction_at_least;
-use super::weights::facet_weights;
+use super::weights::{cell_maxima, facet_weights};
 use crate::control::{Error, Job, Result, text};
 use crate::fem::Space;
 use crate::fem::element::{Element, Tabulated};
@@ -119,7 +118,10 @@ impl Space {
             return Ok(());
         };
         let mesh = self.mesh();
-        let a = self.matrix(alpha, &reaction_at_least(LEAST_REACTION, mesh, alpha, reaction), job)?;
+        let starred = cell_maxima(mesh, alpha).into_iter().enumerate();
+        let lifted = starred
+            .map(|(cell, alpha)| reaction[cell].max(LEAST_REACTION * alpha / mesh.diameter(cell).powi(2)));
+        let a = self.matrix(alpha, &lifted.collect::<Vec<_>>(), job)?;
         job.step("testing the penalty", 0.0)?;
         if is_definite(&a, MAX_FACTORED[mesh.dimension() - 2], &job.quiet())? {
             return Ok(());

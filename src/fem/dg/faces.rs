@@ -144,8 +144,12 @@ impl Face {
         let (mut jumps, mut fluxes) = ([Point::zeros(); 2 * MAX_SHAPES], [Point::zeros(); 2 * MAX_SHAPES]);
         for point in rule.points(mesh, facet) {
             for (side, (cell, normal)) in self.sides(&point).enumerate() {
-                for (i, shape) in (side * n..).zip(point.shapes(mesh, rule.element, cell)) {
-                    (jumps[i], fluxes[i]) = (outward * normal.cross(&shape.value), mean * shape.curl);
+                let local = mesh.local_facet(cell, facet);
+                for (i, shape) in point.shapes(mesh, rule.element, cell).into_iter().enumerate() {
+                    // Exact zeros keep a gradient's row free of the penalty's rounding.
+                    let trace = if rule.element.has_trace(i, local) { outward } else { 0.0 };
+                    jumps[side * n + i] = trace * normal.cross(&shape.value);
+                    fluxes[side * n + i] = mean * shape.curl;
                 }
             }
             for i in 0..count {

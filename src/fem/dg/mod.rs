@@ -21,5 +21,5 @@ mod weights;
 
 pub use faces::Skeleton;
 pub use method::{Method, Penalty, Rule};
-pub use regime::{Regimes, reaction_at_least};
+pub use regime::Regimes;
 pub use subspace::inclusion;

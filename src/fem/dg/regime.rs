@@ -54,12 +54,6 @@ impl Regimes {
     }
 }
 
-/// β, raised on the cells where h² β/α* is below `least`.
-pub fn reaction_at_least(least: f64, mesh: &Mesh, alpha: &[f64], beta: &[f64]) -> Vec<f64> {
-    let starred = cell_maxima(mesh, alpha).into_iter().enumerate();
-    starred.map(|(cell, alpha)| beta[cell].max(least * alpha / mesh.diameter(cell).powi(2))).collect()
-}
-
 /// Entry by entry, with 0/0 = 1: two cells without reaction have no jump in it.
 fn quotients(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| if a == b { 1.0 } else { a / b }).collect()

@@ -8,47 +8,47 @@ use std::sync::Arc;
 use super::{Correction, Inner, Problem, Shared};
 use crate::control::{Job, Result};
 use crate::fem::{LocalSpace, dg};
-use crate::linalg::factor::{Definiteness, Factor, FactorError};
+use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::{Csr, Operator, sparse, vector};
 use crate::precond::hx::{self, HiptmairXu, Ingredients};
 use crate::precond::{GaussSeidel, Identity};
 
-/// A singular matrix is factored with β h²/α* raised to this.
-const LEAST_REACTION: f64 = 1e-10;
+/// The β h²/α given to void cells. Much less, and the inverse magnifies rounding errors in the kernel enough to
+/// stop CG; much more, and it disturbs the smooth modes.
+const VOID_REACTION: f64 = 1e-7;
 
 impl Inner {
     pub(super) fn build(self, problem: Problem, job: &Job) -> Result<Shared> {
-        let Problem { space, alpha, beta } = problem;
+        let Problem { space, alpha, beta, loops, .. } = problem;
         if space.size() == 0 {
             return Ok(Arc::new(Identity::new(0)));
         }
         if self == Self::Direct {
-            return Ok(Arc::new(factor(problem, job)?));
+            return Ok(Arc::new(Factor::new(&problem.definite_matrix(job)?, Definiteness::Positive, job)?));
         }
-        let a = space.matrix(alpha, beta, job)?;
         if space.edges().is_some() {
+            let a = space.matrix(alpha, beta, job)?;
             let (ingredients, options) =
                 (Ingredients::new(space, alpha, beta, job)?, hx::Options::new(hx::Inner::Multigrid));
-            return Ok(Arc::new(HiptmairXu::new(&a, &ingredients, None, &options, job)?));
+            return Ok(Arc::new(HiptmairXu::new(&a, &ingredients, loops, &options, job)?));
         }
         let nedelec = space.conforming_subspace(LocalSpace::Nedelec1, job)?;
         let inner = self.build(Problem { space: &nedelec, ..problem }, job)?;
-        let (a, correction) = (Arc::new(a), Correction { inclusion: dg::inclusion(&nedelec, space), inner });
+        let a = Arc::new(problem.definite_matrix(job)?);
+        let correction = Correction { inclusion: dg::inclusion(&nedelec, space), inner };
         Ok(Arc::new(TwoLevel { smoother: GaussSeidel::new(Arc::clone(&a)), a, correction }))
     }
 }
 
-fn factor(Problem { space, alpha, beta }: Problem, job: &Job) -> Result<Factor<f64>> {
-    if !beta.contains(&0.0) {
-        match Factor::new(&space.matrix(alpha, beta, job)?, Definiteness::Positive, job) {
-            Ok(factor) => return Ok(factor),
-            Err(FactorError::Other(error)) => return Err(error),
-            // β is lost to rounding, and counts as zero.
-            Err(_) => {}
+impl Problem<'_> {
+    /// The matrix, made definite by a small β on the void cells.
+    fn definite_matrix(&self, job: &Job) -> Result<Csr<f64>> {
+        let mut beta = self.beta.to_vec();
+        for cell in self.void.iter().map(|&cell| cell as usize) {
+            beta[cell] = VOID_REACTION * self.alpha[cell] / self.space.mesh().diameter(cell).powi(2);
         }
+        self.space.matrix(self.alpha, &beta, job)
     }
-    let lifted = dg::reaction_at_least(LEAST_REACTION, space.mesh(), alpha, beta);
-    Ok(Factor::new(&space.matrix(alpha, &lifted, job)?, Definiteness::Positive, job)?)
 }
 
 /// Smooth, correct, and smooth again.

@@ -58,6 +58,10 @@ pub struct Problem<'a> {
     pub space: &'a Space,
     pub alpha: &'a [f64],
     pub beta: &'a [f64],
+    /// The cells on which β acts as zero.
+    pub void: &'a [u32],
+    /// The loop fields that cure an inner Hiptmair–Xu, as rows over the edge elements' unknowns.
+    pub loops: Option<&'a Csr<f64>>,
 }
 
 /// P C Pᵀ: an operator C on a subspace, seen from the space that P includes it in.

@@ -16,7 +16,7 @@ use crate::mesh::{Adjacency, Mesh, NO_CELL, Point};
 use crate::precond::Jacobi;
 
 /// Added to each patch's diagonal, relative to it. Where β = 0, the gradients make a patch singular.
-const SHIFT: f64 = 1e-13;
+const SHIFT: f64 = 1e-12;
 /// Entries of the factors in one parallel task.
 const ENTRIES_PER_TASK: usize = 1 << 16;
 
@@ -112,7 +112,8 @@ impl Patch {
                     local.col_as_slice_mut(i)[place * width..][..width].copy_from_slice(values);
                 }
             }
-            local[(i, i)] *= 1.0 + SHIFT;
+            // Where β = 0, a gradient at a natural boundary has an empty row.
+            local[(i, i)] = if local[(i, i)] == 0.0 { 1.0 } else { local[(i, i)] * (1.0 + SHIFT) };
         }
         let l = dense::cholesky(local.as_ref()).ok_or_else(|| {
             Error::numerical(

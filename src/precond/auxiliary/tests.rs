@@ -38,7 +38,9 @@ impl Case {
     fn operators(&self, options: Options) -> (Csr<f64>, Auxiliary) {
         let (Self { space, alpha, beta }, job) = (self, Job::silent());
         let a = space.matrix(alpha, beta, &job).unwrap();
-        let b = Auxiliary::new(Problem { space, alpha, beta }, &a, options, &job).unwrap();
+        let void: Vec<u32> = (0..beta.len() as u32).filter(|&cell| beta[cell as usize] == 0.0).collect();
+        let b = Auxiliary::new(Problem { space, alpha, beta, void: &void, loops: None }, &a, options, &job)
+            .unwrap();
         (a, b)
     }
 

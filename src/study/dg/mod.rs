@@ -111,8 +111,12 @@ impl Setup<'_> {
     pub(super) fn auxiliary(&mut self) -> Result<Auxiliary> {
         let Self { study, experiment, run, job, .. } = *self;
         let (system, counterpart) = (study.system(experiment, job)?, study.counterpart(experiment, job)?);
+        let loops =
+            (run.loops && run.has_hx_inside()).then(|| study.loop_fields(experiment, job)).transpose()?;
+        let kernel = study.kernel(experiment, job)?;
+        let (space, alpha) = (&system.space, &system.materials.alpha);
         let problem =
-            Problem { space: &system.space, alpha: &system.materials.alpha, beta: &counterpart.beta };
+            Problem { space, alpha, beta: &counterpart.beta, void: &kernel.void, loops: loops.as_ref() };
         self.warnings.extend(weakness(problem, run.auxiliary_options()));
         Auxiliary::new(problem, &counterpart.a, run.auxiliary_options(), job)
     }

@@ -114,3 +114,12 @@ fn the_unpreconditioned_condition_number_converges_at_high_contrast() {
     // Table 5.4 prints 1.20e8, with the later digits cut off.
     assert!(!run.estimated && (1.20e8..1.21e8).contains(&run.condition.unwrap()), "{:?}", run.condition);
 }
+
+#[test]
+fn the_cure_reaches_the_inner_solve() {
+    let run = format!("{AUXILIARY}inner = 'hx'\neigenvalues = 1\n");
+    let problem = "[problem]\nalpha = 1e-5\nbeta = 1e-5\n[[paint]]\ncheckerboard = 2\nalpha = 1\n";
+    let runs = compute(&format!("{SQUARE}{problem}[dg]\n{run}{run}loops = true")).runs;
+    let [plain, cured] = [0, 1].map(|index| runs[index].condition.unwrap());
+    assert!(plain > 1e3 && cured < 30.0, "{plain} and {cured}");
+}
