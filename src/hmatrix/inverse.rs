@@ -13,6 +13,7 @@ use super::matrix::COLUMNS;
 use super::strips::{self, Found, Sweep};
 use super::{HMatrix, Partition, Truncation};
 use crate::control::{Job, Result, ensure_fits};
+use crate::linalg::factor::Factor;
 use crate::linalg::{Operator, Scalar, dense, vector};
 
 /// Sums the products of a symmetric matrix's blocks with the columns `x`, in an order that always repeats.
@@ -69,7 +70,7 @@ impl<T: Scalar> HInverse<T> {
     }
 
     pub fn new(
-        inverse: &dyn Operator<T>,
+        inverse: &Factor<T>,
         partition: Partition,
         truncation: Truncation,
         job: &Job,

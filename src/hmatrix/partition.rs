@@ -9,7 +9,7 @@ const MAX_BLOCKS: usize = 20_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Block {
     pub rows: u32,
-    /// The smaller cluster of the two.
+    /// The earlier cluster of the two, unless that is much the larger.
     pub columns: u32,
     pub is_far: bool,
 }
@@ -45,7 +45,7 @@ impl Partition {
                 pending.extend((!is_diagonal).then_some((t0, s1)));
                 pending.push((t0, s0));
             } else if blocks.len() < MAX_BLOCKS {
-                let (rows, columns) = if t.size() >= s.size() { (t, s) } else { (s, t) };
+                let (rows, columns) = if 2 * t.size() >= s.size() { (t, s) } else { (s, t) };
                 blocks.push(Block { rows: rows.index as u32, columns: columns.index as u32, is_far });
             } else {
                 return Err(Error::limit(format!(

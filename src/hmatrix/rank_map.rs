@@ -14,6 +14,7 @@ use super::low_rank::{self, FULL_DEPTH, Singular};
 use super::strips::{self, Found, Sweep};
 use super::{Partition, Spectra, Truncation, norm};
 use crate::control::{Job, Result, ensure_fits};
+use crate::linalg::factor::Factor;
 use crate::linalg::{Csr, Operator, Scalar, c64};
 
 /// Dropped terms below this share of a block's first dropped one do not show in the norms.
@@ -56,7 +57,7 @@ impl RankMap {
     /// Computes the blocks that are missing. After an interruption it goes on where it stopped.
     pub fn fill<T: Scalar>(
         &self,
-        inverse: &dyn Operator<T>,
+        inverse: &Factor<T>,
         job: &Job,
         after_strip: &mut dyn FnMut(),
     ) -> Result<()> {
@@ -125,8 +126,12 @@ const fn parts<T: Scalar>() -> usize {
 
 fn pack<T: Scalar>(Singular { u, values, v }: &Singular<T>) -> Box<[f32]> {
     let mut packed = Vec::with_capacity(values.len() * (u.nrows() + v.nrows()) * parts::<T>());
-    for entry in (0..values.len()).flat_map(|k| [u.col_as_slice(k), v.col_as_slice(k)]).flatten() {
-        packed.extend_from_slice(&[entry.re() as f32, entry.im() as f32][..parts::<T>()]);
+    for vector in (0..values.len()).flat_map(|k| [u.col_as_slice(k), v.col_as_slice(k)]) {
+        if T::COMPLEX {
+            packed.extend(vector.iter().flat_map(|entry| [entry.re() as f32, entry.im() as f32]));
+        } else {
+            packed.extend(vector.iter().map(|entry| entry.re() as f32));
+        }
     }
     packed.into()
 }

@@ -6,6 +6,7 @@ use super::low_rank::{self, FULL_DEPTH};
 use super::strips::{Found, Sweep};
 use super::{Block, Node, Partition, Truncation};
 use crate::control::{Job, Result};
+use crate::linalg::factor::Factor;
 use crate::linalg::{Operator, Scalar};
 
 /// Up to this size a map keeps all singular values.
@@ -30,7 +31,7 @@ impl Spectra {
 
     /// One cluster against every other: the largest ones that are far from it, and the leaves that are near.
     pub fn of_strip<T: Scalar>(
-        inverse: &dyn Operator<T>,
+        inverse: &Factor<T>,
         whole: &Partition,
         cluster: usize,
         job: &Job,

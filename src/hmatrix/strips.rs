@@ -8,67 +8,37 @@ use rayon::prelude::*;
 use super::low_rank::{LowRank, Singular};
 use super::{Node, Partition, Truncation};
 use crate::control::{Job, Result, ensure_fits};
-use crate::linalg::{Operator, Scalar, dense};
+use crate::linalg::factor::{Factor, InverseRows};
+use crate::linalg::{Scalar, dense};
 
 /// The entries of a strip, which sets its width.
 const STRIP_ENTRIES: usize = 1 << 24;
-/// Columns that a thread solves for between two looks at the job.
-const BATCH: usize = 64;
 
 /// The memory that the sweep over the strips works in.
 pub fn working_bytes<T>(size: usize) -> usize {
-    (width(size) + 3 * BATCH * rayon::current_num_threads()) * size * size_of::<T>()
+    2 * width(size) * size * size_of::<T>()
 }
 
 fn width(size: usize) -> usize {
-    (STRIP_ENTRIES / size.max(1)).clamp(BATCH, 512)
+    (STRIP_ENTRIES / size.max(1)).clamp(128, 512)
 }
 
-/// The entries of A⁻¹ in these rows and columns, column after column.
-pub fn entries<T: Scalar>(
-    inverse: &dyn Operator<T>,
-    rows: &[u32],
-    columns: &[u32],
-    job: &Job,
-) -> Result<Vec<T>> {
-    let mut block = Vec::new();
-    write_entries(inverse, rows, columns, &mut block, job)?;
+/// The entries of A⁻¹ in these rows and columns.
+pub fn entries<T: Scalar>(inverse: &Factor<T>, rows: &[u32], columns: &[u32], job: &Job) -> Result<Mat<T>> {
+    ensure_strip_fits::<T>(rows.len(), columns.len())?;
+    let mut block = Mat::zeros(rows.len(), columns.len());
+    InverseRows::new(inverse, rows.iter().copied().enumerate().collect()).write(columns, block.as_mut(), job)?;
     Ok(block)
 }
 
-fn write_entries<T: Scalar>(
-    inverse: &dyn Operator<T>,
-    rows: &[u32],
-    columns: &[u32],
-    block: &mut Vec<T>,
-    job: &Job,
-) -> Result<()> {
-    let (n, size) = (inverse.size(), rows.len() * columns.len());
-    if size > block.capacity() {
-        ensure_fits(
-            (2 * size * size_of::<T>()) as f64,
-            "a strip of the inverse",
-            "pick smaller clusters, or lower leaf",
-        )?;
-    }
-    block.resize(size, T::default());
-    let batches = block.par_chunks_mut(BATCH * rows.len().max(1)).zip(columns.par_chunks(BATCH));
-    batches.try_for_each(|(block, columns)| {
-        job.check()?;
-        let mut units = vec![T::default(); n * columns.len()];
-        for (unit, &j) in units.chunks_mut(n).zip(columns) {
-            unit[j as usize] = T::from(1.0);
-        }
-        for (column, solution) in block.chunks_mut(rows.len()).zip(inverse.times(&units).chunks(n)) {
-            column.iter_mut().zip(rows).for_each(|(entry, &i)| *entry = solution[i as usize]);
-        }
-        Ok(())
-    })
+fn ensure_strip_fits<T>(rows: usize, columns: usize) -> Result<()> {
+    let bytes = (2 * rows * columns * size_of::<T>()) as f64;
+    ensure_fits(bytes, "a strip of the inverse", "pick smaller clusters, or lower leaf")
 }
 
 /// One block of A⁻¹, truncated.
 pub fn block<T: Scalar>(
-    inverse: &dyn Operator<T>,
+    inverse: &Factor<T>,
     rows: &[u32],
     columns: &[u32],
     truncation: Truncation,
@@ -78,8 +48,7 @@ pub fn block<T: Scalar>(
         let Singular { u, values, v } = block(inverse, columns, rows, truncation, job)?;
         return Ok(Singular { u: v, values, v: u });
     }
-    let entries = entries(inverse, rows, columns, job)?;
-    Singular::of_dense(MatRef::from_column_major_slice(&entries, rows.len(), columns.len()), truncation, job)
+    Singular::of_dense(entries(inverse, rows, columns, job)?.as_ref(), truncation, job)
 }
 
 /// What the sweep hands over for a block of the partition.
@@ -91,7 +60,7 @@ pub enum Found<'a, T> {
 
 /// A pass over the blocks of A⁻¹.
 pub struct Sweep<'a, T> {
-    pub inverse: &'a dyn Operator<T>,
+    pub inverse: &'a Factor<T>,
     pub partition: &'a Partition,
     /// It holds the columns of all the blocks.
     pub columns: Node<'a>,
@@ -120,19 +89,29 @@ impl<T: Scalar> Sweep<'_, T> {
             let end = strips.partition_point(|strip| strip.range.start < columns.end);
             members[first..end].iter_mut().for_each(|members| members.push(entry));
         }
-        let mut buffer = Vec::new();
+        let widest = strips.iter().map(|strip| strip.size()).max().unwrap_or(0);
+        ensure_strip_fits::<T>(n, widest)?;
+        let mut buffer = vec![T::default(); n * widest];
         for (strip, members) in strips.iter().zip(members).filter(|(_, members)| !members.is_empty()) {
             job.step(
                 "inverting strip by strip",
                 (strip.range.start - self.columns.range.start) as f64 / self.columns.size() as f64,
             )?;
-            write_entries(self.inverse, order, strip.unknowns(), &mut buffer, job)?;
+            let mut is_needed = vec![false; n];
+            for (index, _) in &members {
+                is_needed[partition.clusters(partition.blocks[*index])[0].range.clone()].fill(true);
+            }
+            let rows = order.iter().copied().enumerate().filter(|&(place, _)| is_needed[place]).collect();
+            // Row after row, as the solver has them.
+            let buffer = &mut buffer[..n * strip.size()];
+            let target = dense::columns_mut(buffer, strip.size()).transpose_mut();
+            InverseRows::new(self.inverse, rows).write(strip.unknowns(), target, job)?;
             members.into_par_iter().try_for_each(|(index, pieces)| -> Result<()> {
                 job.check()?;
                 let block = partition.blocks[*index];
                 let [rows, columns] = partition.clusters(block).map(|cluster| cluster.range.clone());
                 let (start, end) = (columns.start.max(strip.range.start), columns.end.min(strip.range.end));
-                let piece = dense::columns(&buffer, n).submatrix(
+                let piece = dense::columns(buffer, strip.size()).transpose().submatrix(
                     rows.start,
                     start - strip.range.start,
                     rows.len(),

@@ -4,6 +4,7 @@
 //! Cholesky's factorisation. Otherwise a leading block may be singular while A is not; see [`Pivots`].
 //! A matrix that is singular to working precision is an error.
 
+mod entries;
 mod numeric;
 mod pivots;
 mod solve;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use entries::InverseRows;
 pub use numeric::places_among;
 use numeric::{Elimination, Values};
 pub use pivots::{PivotRule, Pivots};
@@ -150,7 +152,7 @@ impl<T: Scalar> Factor<T> {
         }
         match count {
             1 => solve::one(panels, &self.values, &mut work),
-            _ => solve::many(panels, &self.values, &mut work, count),
+            _ => solve::many(panels, &self.values, &mut work, count, &|_| true),
         }
         for (i, (&position, &scale)) in positions.iter().zip(&self.scale).enumerate() {
             for (column, &value) in work[position as usize * count..][..count].iter().enumerate() {

@@ -65,3 +65,16 @@ fn the_analysis_tells_the_size_and_serves_other_values() {
     let stopped = Factor::with_symbolic(&symbolic, &laplacian(12, 2.0), Definiteness::Positive, &job);
     assert_eq!(stopped.err(), Some(FactorError::Other(Error::Cancelled)));
 }
+
+#[test]
+fn entries_of_the_inverse_match_full_solves() {
+    for shift in [-1.3, -6.0] {
+        let factor = Factor::new(&laplacian(6, shift), Definiteness::Indefinite, &Job::silent()).unwrap();
+        let (whole, mut block) = (crate::linalg::dense::from_operator(&factor), faer::Mat::zeros(2, 3));
+        let (rows, columns) = ([7, 200], [0, 7, 131]);
+        let picked = InverseRows::new(&factor, rows.into_iter().enumerate().collect());
+        picked.write(&columns, block.as_mut(), &Job::silent()).unwrap();
+        let exact = faer::Mat::from_fn(2, 3, |i, j| whole[(rows[i] as usize, columns[j] as usize)]);
+        assert!((block - exact).norm_l2() < 1e-10);
+    }
+}

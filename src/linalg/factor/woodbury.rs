@@ -14,9 +14,9 @@ const MAX_SHIFTS: usize = 1500;
 const BATCH: usize = 32;
 
 pub struct Woodbury<T> {
-    unknowns: Vec<usize>,
+    pub(super) unknowns: Vec<usize>,
     /// Z (Δ⁻¹ − PᵀZ)⁻¹
-    weights: Mat<T>,
+    pub(super) weights: Mat<T>,
 }
 
 impl<T: Scalar> Woodbury<T> {

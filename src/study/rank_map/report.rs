@@ -137,7 +137,7 @@ impl Study {
             let (long, short) = if rows.len() >= columns.len() { (rows, columns) } else { (columns, rows) };
             job.step("probing the inverse", 0.0)?;
             let mut values = either!(Inverse, &*self.inverse(experiment, job)?, factor => {
-                dense::singular_values(dense::columns(&strips::entries(factor, &long, &short, job)?, long.len()))?
+                dense::singular_values(strips::entries(factor, &long, &short, job)?.as_ref())?
             });
             values.truncate(PROBE_VALUES);
             Ok(ProbeValues(values))
