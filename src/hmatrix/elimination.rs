@@ -24,10 +24,12 @@ use crate::control::Result;
 use crate::linalg::factor::{PivotRule, Pivots};
 use crate::linalg::{Csr, Scalar, dense, sparse};
 
-/// The largest squared length of a column of L. Truncation errors grow with it.
-const MAX_GROWTH: f64 = 100.0;
+/// The largest squared length of a column of L.
+const MAX_GROWTH: f64 = 1e4;
+/// Errors grow with that square. Past this one, the front is truncated more finely to make up for it.
+const HARMLESS_GROWTH: f64 = 10.0;
 /// How often one front is factored again.
-const MAX_RESTARTS: usize = 16;
+const MAX_RESTARTS: usize = 4;
 /// The accuracy of a block that is still in use, as a share of the smallest pivot.
 const GUARD: f64 = 0.1;
 
@@ -47,8 +49,8 @@ impl<T: Scalar> Columns<T> {
         pieces
     }
 
-    /// The first column that is too long, judged by a few random combinations of its entries.
-    fn first_grown(&self, front: &Front) -> Option<usize> {
+    /// The squared length of each column, estimated from a few random combinations of its entries.
+    fn growth(&self, front: &Front) -> Vec<f64> {
         const PROBES: usize = 4;
         let probes = dense::random::<T>(front.rows.len(), PROBES, &mut fastrand::Rng::with_seed(0));
         let mut squares = vec![0.0; front.own.len()];
@@ -58,7 +60,8 @@ impl<T: Scalar> Columns<T> {
                 *square += image.iter().map(|entry| entry.modulus_squared()).sum::<f64>();
             }
         }
-        squares.iter().position(|&square| square > MAX_GROWTH * PROBES as f64)
+        let weight = probes.squared_norm_l2() / front.rows.len() as f64;
+        squares.into_iter().map(|square| square / weight).collect()
     }
 }
 
@@ -67,6 +70,8 @@ struct Source<'a, T> {
     index: usize,
     front: &'a Front,
     columns: Columns<T>,
+    /// What it is rounded to.
+    truncation: Truncation,
     /// Of the boundary and of the front's own columns.
     trees: [ClusterTree; 2],
 }
@@ -119,12 +124,18 @@ impl<'a, T: Scalar> Elimination<'a, T> {
             domain.sensitivity = domain.sensitivity.max(second.sensitivity);
         }
         let trees = self.dissection.trees_of(front, self.geometry, self.leaf);
-        let mut columns = self.front(front, &trees, &domain)?;
+        let (mut columns, growth) = self.front(front, &trees, &domain)?;
+        let truncation = match self.arithmetic.truncation {
+            Truncation::Accuracy(accuracy) => {
+                Truncation::Accuracy(accuracy / (growth / HARMLESS_GROWTH).max(1.0))
+            }
+            rank => rank,
+        };
         domain.sensitivity = domain.sensitivity.max(columns.diagonal.smallest_pivot().recip());
-        columns.diagonal.coarsen(trees[1].root(), &self.arithmetic)?;
+        columns.diagonal.coarsen(trees[1].root(), &Arithmetic { truncation, ..self.arithmetic })?;
         let thick = domain.sources.iter_mut().filter(|source| source.front.own.len() >= THINNEST);
         thick.collect::<Vec<_>>().into_par_iter().try_for_each(|source| self.round(source, front))?;
-        domain.sources.push(Source { index, front, columns, trees });
+        domain.sources.push(Source { index, front, columns, truncation, trees });
         let is_spent = |source: &mut Source<T>| {
             source.front.boundary().last().is_none_or(|&row| (row as usize) < front.own.end)
         };
@@ -139,14 +150,20 @@ impl<'a, T: Scalar> Elimination<'a, T> {
     fn round(&self, source: &mut Source<T>, front: &Front) -> Result<()> {
         let place = |end: usize| source.front.boundary().partition_point(|&row| (row as usize) < end);
         let pair = source.trees.each_ref().map(ClusterTree::root);
-        self.arithmetic.coarsen(
+        Arithmetic { truncation: source.truncation, ..self.arithmetic }.coarsen(
             &mut source.columns.below,
             pair,
             &(place(front.own.start)..place(front.own.end)),
         )
     }
 
-    fn front(&self, front: &Front, trees: &[ClusterTree; 2], inside: &Domain<T>) -> Result<Columns<T>> {
+    /// The front's columns with their guard digits, and the largest squared length among them.
+    fn front(
+        &self,
+        front: &Front,
+        trees: &[ClusterTree; 2],
+        inside: &Domain<T>,
+    ) -> Result<(Columns<T>, f64)> {
         let accuracy = self.arithmetic.truncation.accuracy().min(GUARD / inside.sensitivity);
         let guarded = Arithmetic {
             truncation: Truncation::Accuracy(accuracy),
@@ -160,12 +177,16 @@ impl<'a, T: Scalar> Elimination<'a, T> {
             let below =
                 guarded.evaluate(&bottom, Some(Divisor { lower: &diagonal, signs: &pivots.signs }), pair)?;
             let mut columns = Columns { diagonal, below, pivots };
-            let may_restart = !self.is_definite && shifts.len() < MAX_RESTARTS;
-            match may_restart.then(|| columns.first_grown(front)).flatten() {
+            let growth = if self.is_definite { Vec::new() } else { columns.growth(front) };
+            match growth
+                .iter()
+                .position(|&square| square > MAX_GROWTH)
+                .filter(|_| shifts.len() < MAX_RESTARTS)
+            {
                 Some(column) => shifts.push((column, T::from(1.0))),
                 None => {
                     columns.pivots.shifts.extend(shifts);
-                    return Ok(columns);
+                    return Ok((columns, growth.into_iter().fold(1.0, f64::max)));
                 }
             }
         }

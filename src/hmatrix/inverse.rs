@@ -69,12 +69,7 @@ impl<T: Scalar> HInverse<T> {
         )
     }
 
-    pub fn new(
-        inverse: &Factor<T>,
-        partition: Partition,
-        truncation: Truncation,
-        job: &Job,
-    ) -> Result<Self> {
+    pub fn new(inverse: &Factor<T>, partition: Partition, truncation: Truncation, job: &Job) -> Result<Self> {
         let blocks: Vec<Mutex<HMatrix<T>>> = partition
             .blocks
             .iter()

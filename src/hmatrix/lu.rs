@@ -67,6 +67,11 @@ impl<T: Scalar> HFactor<T> {
         Ok(factor)
     }
 
+    /// The coarsest accuracy that leaves the modes of the smallest pivot their first digit.
+    pub fn safe_accuracy(&self) -> f64 {
+        self.columns.iter().map(|columns| columns.diagonal.smallest_pivot()).fold(1.0, f64::min).sqrt()
+    }
+
     fn make_definite(&mut self) {
         for Columns { pivots, .. } in &mut self.columns {
             self.spoilt_pivots +=
@@ -123,6 +128,7 @@ impl<T: Scalar> HFactor<T> {
     }
 
     /// The entries of the exact factor on the same dissection.
+    #[cfg(test)]
     pub fn exact_entries(&self) -> usize {
         let entries = |front: &Front| front.own.len() * (front.rows.len() + front.boundary().len() + 1) / 2;
         self.dissection.fronts.iter().map(entries).sum()

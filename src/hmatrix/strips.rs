@@ -27,7 +27,11 @@ fn width(size: usize) -> usize {
 pub fn entries<T: Scalar>(inverse: &Factor<T>, rows: &[u32], columns: &[u32], job: &Job) -> Result<Mat<T>> {
     ensure_strip_fits::<T>(rows.len(), columns.len())?;
     let mut block = Mat::zeros(rows.len(), columns.len());
-    InverseRows::new(inverse, rows.iter().copied().enumerate().collect()).write(columns, block.as_mut(), job)?;
+    InverseRows::new(inverse, rows.iter().copied().enumerate().collect()).write(
+        columns,
+        block.as_mut(),
+        job,
+    )?;
     Ok(block)
 }
 

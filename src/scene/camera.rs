@@ -19,7 +19,7 @@ impl Stage {
     /// The camera that the stage starts with.
     pub fn home(self) -> Camera {
         if self.chart {
-            Camera { azimuth: -72.0, elevation: 42.0, ..Camera::default() }
+            Camera { azimuth: -80.0, elevation: 54.0, ..Camera::default() }
         } else {
             Camera::default()
         }

@@ -20,6 +20,12 @@ pub fn settings(ui: &mut Ui, cx: &mut Cx) {
     widgets::section(ui, "Rank map", &summary, true, |ui| {
         let of = cx.draft.view.ranks.of;
         chart::edit(cx, |settings| partition(ui, settings, of));
+        if matches!(cx.draft.view.selection, Selection::Point(_)) {
+            let tip = "Takes a larger cluster round the picked point: so many levels above its leaf";
+            widgets::row(ui, "Levels up", tip, |ui| {
+                widgets::stepper(ui, "Levels up", &mut cx.draft.view.ranks.levels, 0..=8, 1)
+            });
+        }
         let mut is_kept = cx.draft.hmatrix.is_some();
         let tip =
             "Makes the map part of the experiment: it is then saved, swept, and computed after every edit";
@@ -93,7 +99,7 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
             });
         }
     });
-    widgets::section(ui, "Theorem 2.8", "Faustmann, Melenk, Parvizi", false, |ui| {
+    widgets::section(ui, "Theorem 2.8", "its bound", false, |ui| {
         ui.label(THEOREM);
     });
 }

@@ -5,7 +5,7 @@ use crate::app::query::Answer;
 use crate::app::views::rank_map::{self, chart};
 use crate::app::{Cx, widgets};
 use crate::control::text;
-use crate::experiment::view::RanksOf;
+use crate::experiment::view::{RanksOf, Selection};
 use crate::export::{Axis, Dash, Figure, Marker, Rule, Series, fit_line, palette};
 use crate::hmatrix::Truncation;
 use crate::study::rank_map::ErrorCurve;
@@ -75,6 +75,10 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
             |_| {},
         );
     }
+    widgets::caption(
+        &mut sheet.side,
+        "The fit is ours, and no theorem. B preconditions well once ‖I − AB‖₂ is below 1.",
+    );
     let mut figure = error_figure(curve);
     if let Truncation::Rank(rank) = chart::settings(cx).truncation() {
         figure.rules.push(Rule::vertical(rank as f64, "chosen"));
@@ -87,10 +91,6 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
     {
         chart::edit(cx, |settings| settings.set_truncation(Truncation::Rank(rank)));
     }
-    widgets::caption(
-        &mut sheet.side,
-        "The fit is ours, and no theorem. B preconditions well once ‖I − AB‖₂ is below 1.",
-    );
 }
 
 fn error_figure(curve: &ErrorCurve) -> Figure {
@@ -122,6 +122,9 @@ fn error_figure(curve: &ErrorCurve) -> Figure {
 fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
     let answer = chart::Chart::ask(cx);
     let Some(chart) = value(sheet, &answer) else { return };
+    if matches!(cx.draft.view.selection, Selection::Point(_)) {
+        return sheet.message("Click a block of the rank map to see its singular values.", |_| {});
+    }
     let Some(placed) = chart.shown(cx.draft.view.selection) else {
         return sheet.message("No block is far. Refine the mesh, raise η or lower the leaf size.", |_| {});
     };
@@ -134,6 +137,13 @@ fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
     };
     let (truncation, [rows, columns]) =
         (chart::settings(cx).truncation(), chart.clusters(placed).map(|cluster| text::count(cluster.size())));
+    if cx.draft.view.ranks.of == RanksOf::Inverse
+        && choose_vector(&mut sheet.side, &mut cx.draft.view.ranks.vector, values.len())
+    {
+        cx.draft.view.selection = placed.selection();
+        cx.draft.view.show(rank_map::KIND.name);
+    }
+    widgets::caption(&mut sheet.side, chart.describe(placed, truncation));
     let mut figure =
         singular_figure(values, truncation, format!("Singular values of a {rows} × {columns} block"));
     let style = &mut cx.draft.view.ranks;
@@ -147,7 +157,16 @@ fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
         cx.draft.view.selection = placed.selection();
         cx.draft.view.show(rank_map::KIND.name);
     }
-    widgets::caption(&mut sheet.side, chart.describe(placed, truncation));
+}
+
+fn choose_vector(ui: &mut egui::Ui, vector: &mut usize, count: usize) -> bool {
+    let stepper = |ui: &mut egui::Ui| {
+        ui.label("Vector").on_hover_text(
+            "Steps through the block's singular vectors as fields. At 0 the clusters are solid",
+        );
+        widgets::stepper(ui, "Singular vector", vector, 0..=count.max(*vector), 1)
+    };
+    ui.horizontal(stepper).inner
 }
 
 fn singular_figure(values: &[f64], truncation: Truncation, title: String) -> Figure {
@@ -184,6 +203,10 @@ fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
         .chain(points.iter().map(|point| point[0]))
         .chain(points.last().map(|point| 1.5 * point[0]));
     let reference = |law: &dyn Fn(f64) -> f64| sizes.clone().map(|n| [n, law(n)]).collect();
+    widgets::caption(
+        &mut sheet.side,
+        "The slope bends from N² towards N log N as far blocks take over. In 3D that needs some 10,000 unknowns.",
+    );
     let mut figure = Figure::new(
         "Storage of the truncated inverse B",
         Axis::log("unknowns N"),
@@ -204,8 +227,4 @@ fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
         .dashed(Dash::Dotted),
     );
     sheet.figure(figure);
-    widgets::caption(
-        &mut sheet.side,
-        "The slope bends from N² towards N log N as far blocks take over. In 3D that needs some 10,000 unknowns.",
-    );
 }

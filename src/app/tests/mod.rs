@@ -7,6 +7,7 @@ mod layout;
 mod moments;
 mod plots;
 mod verdict;
+mod rank_map;
 
 use std::time::{Duration, Instant};
 

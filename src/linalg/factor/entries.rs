@@ -32,7 +32,8 @@ impl<'a, T: Scalar> InverseRows<'a, T> {
 
     /// Writes these columns of the rows into `target`, and leaves its other rows alone.
     pub fn write(&self, columns: &[u32], target: MatMut<T>, job: &Job) -> Result<()> {
-        let tasks = columns.len().div_ceil(COLUMNS_PER_TASK).next_multiple_of(rayon::current_num_threads().min(4));
+        let tasks =
+            columns.len().div_ceil(COLUMNS_PER_TASK).next_multiple_of(rayon::current_num_threads().min(4));
         let share = columns.len().div_ceil(tasks.max(1)).max(1);
         let batches = target.par_col_chunks_mut(share).zip(columns.par_chunks(share));
         batches.try_for_each_init(Vec::new, |work, (target, columns)| {
@@ -49,7 +50,8 @@ impl<'a, T: Scalar> InverseRows<'a, T> {
             work[start(j as usize) + column] = T::from(scale[j as usize]);
         }
         solve::many(&symbolic.panels, values, work, count, &|panel| self.is_needed[panel]);
-        let solution = |unknown: usize| work[start(unknown)..][..count].iter().map(move |&x| x * scale[unknown]);
+        let solution =
+            |unknown: usize| work[start(unknown)..][..count].iter().map(move |&x| x * scale[unknown]);
         for &(place, unknown) in &self.rows {
             let mut row = target.as_mut().row_mut(place);
             row.as_mut().iter_mut().zip(solution(unknown as usize)).for_each(|(entry, x)| *entry = x);

@@ -33,7 +33,13 @@ pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]
 ///
 /// The forward sweep skips panels where all columns are still zero, which halves the cost of unit vectors.
 /// The backward sweep solves only the panels that are `needed`, by their index.
-pub(super) fn many<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T], count: usize, needed: &dyn Fn(usize) -> bool) {
+pub(super) fn many<T: Scalar>(
+    panels: &[Panel],
+    values: &[Values<T>],
+    x: &mut [T],
+    count: usize,
+    needed: &dyn Fn(usize) -> bool,
+) {
     let mut local = Vec::new();
     for (panel, values) in panels.iter().zip(values) {
         let (own, later) = x[count * panel.columns.start..].split_at_mut(count * panel.width());
@@ -56,7 +62,9 @@ pub(super) fn many<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T
             vector::scale(sign.conjugate(), solved);
         }
     }
-    for (panel, values) in (0..panels.len()).rev().filter(|&index| needed(index)).map(|index| (&panels[index], &values[index])) {
+    for (panel, values) in
+        (0..panels.len()).rev().filter(|&index| needed(index)).map(|index| (&panels[index], &values[index]))
+    {
         gather(panel.below(), count, x, &mut local);
         let (diagonal, below) = values.matrix(panel).split_at_row(panel.width());
         let mut own =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::control::{Result, text};
 use crate::experiment::Preconditioner;
-use crate::hmatrix::{Geometry, HFactor, HInverse};
+use crate::hmatrix::{Geometry, HFactor, HInverse, Truncation};
 use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::{Csr, Operator, Scalar};
 use crate::study::preconditioner::Setup;
@@ -34,6 +34,14 @@ impl Setup<'_> {
             let pivots = text::counted(factor.spoilt_pivots, "pivot was", "pivots were");
             self.warnings
                 .push(format!("{pivots} lost to truncation or rounding and replaced, which costs steps"));
+        }
+        let safe = factor.safe_accuracy();
+        if matches!(truncation, Truncation::Accuracy(accuracy) if accuracy > 30.0 * safe) {
+            self.warnings.push(format!(
+                "this accuracy is too coarse for the smallest pivots, which a small beta or a high contrast \
+                 brings; expect many steps unless it is near {}",
+                text::significant(3.0 * safe, 1)
+            ));
         }
         Ok(Arc::new(factor))
     }

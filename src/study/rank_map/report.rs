@@ -133,7 +133,8 @@ impl Study {
     fn probe(&self, experiment: &Experiment, probe: &Probe, job: &Job) -> Result<Arc<ProbeValues>> {
         self.stage((matrix_key(experiment), probe), job, || {
             let geometry = self.geometry(experiment, job)?;
-            let (rows, columns) = (inside(&geometry, &probe.rows, "rows")?, inside(&geometry, &probe.columns, "columns")?);
+            let (rows, columns) =
+                (inside(&geometry, &probe.rows, "rows")?, inside(&geometry, &probe.columns, "columns")?);
             let (long, short) = if rows.len() >= columns.len() { (rows, columns) } else { (columns, rows) };
             job.step("probing the inverse", 0.0)?;
             let mut values = either!(Inverse, &*self.inverse(experiment, job)?, factor => {

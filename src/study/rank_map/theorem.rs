@@ -7,7 +7,8 @@ use crate::mesh::{CellType, Mesh};
 use crate::study::System;
 
 /// The theorem, for the window.
-pub const THEOREM: &str = "For lowest-order edge elements on a fine enough, quasi-uniform tetrahedral mesh of a \
+pub const THEOREM: &str = "Faustmann, Melenk and Parvizi: for lowest-order \
+    edge elements on a fine enough, quasi-uniform tetrahedral mesh of a \
     simply connected polyhedron, with one material, perfectly conducting walls and k² off the resonances, there \
     is an H-matrix B of block rank r with\n\n‖A⁻¹ − B‖₂ ≤ C · Cₛₚ · depth · h⁻¹ · exp(−b ∜r / ln r).\n\n\
     C and b depend on k², the domain, η and the cells' shape, and are not known. The exponent only starts to \

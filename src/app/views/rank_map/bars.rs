@@ -6,6 +6,7 @@ use super::chart::{Chart, Placed, Subject, in_words};
 use crate::control::text;
 use crate::experiment::View;
 use crate::experiment::view::Selection;
+use crate::export::palette;
 use crate::hmatrix::Truncation;
 use crate::mesh::Point;
 use crate::scene::{ColourBar, Paint, Scene, Stage, Symbol};
@@ -18,6 +19,10 @@ const SLAB: f64 = 0.0015;
 const USUAL_RANK: usize = 24;
 /// How far the labels stand from the matrix.
 const MARGIN: f64 = 0.06;
+/// More near blocks than this are drawn as one floor, which keeps a fine map quick to turn.
+const MOST_NEAR_BLOCKS: usize = 20_000;
+/// Of a far block that is still to be computed.
+const PENDING: Paint = Paint::Colour(palette::PINK);
 
 struct Bars<'a> {
     chart: &'a Chart,
@@ -28,18 +33,31 @@ struct Bars<'a> {
 
 pub fn scene(chart: &Chart, view: &View, truncation: Truncation) -> Scene {
     let (spectra, flat) = (&chart.spectra, view.ranks.flat);
-    let max_rank = spectra.max_rank(truncation);
+    let max_rank = chart
+        .strip
+        .iter()
+        .map(|(_, strip)| strip.max_rank(truncation))
+        .fold(spectra.max_rank(truncation), usize::max);
     // The bars of a fine partition are lower, so that they do not hide each other.
     let tallest =
-        if flat { SLAB } else { (8.0 / (spectra.partition.blocks.len() as f64).sqrt()).clamp(0.04, 0.16) };
+        if flat { SLAB } else { (5.0 / (spectra.partition.blocks.len() as f64).sqrt()).clamp(0.02, 0.14) };
     let depth = if matches!(chart.subject, Subject::Strip) { STRIP_WIDTH } else { 1.0 };
-    let frame = [Point::new(-MARGIN, -MARGIN, 0.0), Point::new(1.0 + MARGIN, depth + MARGIN, 0.5 * tallest)];
+    let frame = [Point::new(-MARGIN, -MARGIN, 0.0), Point::new(1.0, depth, 0.5 * tallest)];
     let mut bars = Bars {
         chart,
         scene: Scene::new(frame, Stage { flat, chart: true }),
         step: tallest / max_rank.max(USUAL_RANK) as f64,
     };
-    for placed in chart.blocks() {
+    let has_floor =
+        matches!(chart.subject, Subject::Inverse) && spectra.partition.count(false) > MOST_NEAR_BLOCKS;
+    if has_floor {
+        bars.scene.solid_box(
+            [Point::zeros(), Point::new(1.0, 1.0, 0.5 * SLAB)],
+            Paint::Faint,
+            Selection::None,
+        );
+    }
+    for placed in chart.blocks().filter(|&placed| !has_floor || chart.is_far(placed)) {
         bars.add(placed, truncation);
     }
     bars.add_axes(depth);
@@ -57,6 +75,9 @@ pub fn scene(chart: &Chart, view: &View, truncation: Truncation) -> Scene {
     let mut scene = bars.scene;
     scene.bar = Some(ColourBar { log: false, ..ColourBar::spanning("rank", [0.0, max_rank.max(1) as f64]) });
     scene.key(Symbol::Square, Paint::Faint, "near");
+    if spectra.missing().next().is_some() {
+        scene.key(Symbol::Square, PENDING, "to come");
+    }
     scene.title = title(chart, truncation);
     scene
 }
@@ -65,22 +86,13 @@ fn title(chart: &Chart, truncation: Truncation) -> String {
     let (at, percent) = (in_words(truncation), |share: f64| text::significant(100.0 * share, 2));
     match &chart.subject {
         Subject::Inverse => match chart.spectra.missing().count() {
-            0 => format!(
-                "Block ranks of A⁻¹ {at}: {}% of N² is stored",
-                percent(chart.spectra.storage_share(truncation))
-            ),
-            missing => format!(
-                "Block ranks of A⁻¹ {at}, with {} to compute",
-                text::counted(2 * missing, "block", "blocks")
-            ),
+            0 => format!("A⁻¹ {at} takes {}% of N²", percent(chart.spectra.storage_share(truncation))),
+            missing => format!("A⁻¹ {at}: {} to come", text::counted(2 * missing, "block", "blocks")),
         },
-        Subject::Strip => format!("One strip of A⁻¹ {at}. Click the mesh for another"),
+        Subject::Strip => format!("One strip of A⁻¹ {at}"),
         Subject::Factor(factor) => {
             let [stored, exact] = factor.stored_entries(truncation);
-            format!(
-                "Block ranks of the factor L {at}: {}% of the exact factor",
-                percent(stored as f64 / exact.max(1) as f64)
-            )
+            format!("L {at} takes {}% of the exact L", percent(stored as f64 / exact.max(1) as f64))
         }
     }
 }
@@ -96,7 +108,7 @@ impl Bars<'_> {
             Subject::Strip => ([top, bottom], [0.0, STRIP_WIDTH]),
             _ => (along(columns), [1.0 - bottom, 1.0 - top]),
         };
-        let gap = (0.07 * (x[1] - x[0]).min(y[1] - y[0])).min(0.001);
+        let gap = if height > SLAB { (0.07 * (x[1] - x[0]).min(y[1] - y[0])).min(0.001) } else { 0.0 };
         [Point::new(x[0] + gap, y[0] + gap, 0.0), Point::new(x[1] - gap, y[1] - gap, height)]
     }
 
@@ -111,7 +123,7 @@ impl Bars<'_> {
     fn add(&mut self, placed: Placed, truncation: Truncation) {
         let paint = match self.chart.spectra.rank(placed.block, truncation) {
             Some(rank) => Paint::Value(rank as f64),
-            None if self.chart.is_far(placed) => return,
+            None if self.chart.is_far(placed) => PENDING,
             None => Paint::Faint,
         };
         for corners in self.boxes(placed, truncation) {
@@ -134,7 +146,7 @@ impl Bars<'_> {
         self.scene.label(at(1.0, -MARGIN), size);
         self.scene.label(at(0.0, -MARGIN), "1");
         if !is_strip {
-            self.scene.label(at(-1.5 * MARGIN, 0.5), "rows τ");
+            self.scene.label(at(-1.3 * MARGIN, 0.5), "rows\nτ");
             self.scene.label(at(-MARGIN, 1.0), "1");
         }
     }

@@ -81,6 +81,8 @@ pub struct Chart {
     pub spectra: Arc<Spectra>,
     /// A point of the mesh, and the cluster round it against every other.
     pub strip: Option<(Point, Arc<Spectra>)>,
+    /// The largest far block.
+    largest: Option<usize>,
 }
 
 /// One block as it lies in the matrix.
@@ -115,7 +117,12 @@ impl Chart {
                 let (_, spectra) = strip.insert(strip_at(anchor.unwrap_or(low.lerp(&high, 0.3)))?);
                 (Subject::Strip, Arc::clone(spectra))
             };
-            Ok(Self { experiment: experiment.clone(), subject, spectra, strip })
+            let partition = &spectra.partition;
+            let far = partition.blocks.iter().enumerate().filter(|(_, block)| block.is_far);
+            let largest = far
+                .max_by_key(|&(_, &block)| partition.shape(block).iter().product::<usize>())
+                .map(|(index, _)| index);
+            Ok(Self { experiment: experiment.clone(), subject, spectra, strip, largest })
         })
     }
 
@@ -159,14 +166,7 @@ impl Chart {
 
     /// The block that is picked or, for a start, the largest far one.
     pub fn shown(&self, selection: Selection) -> Option<Placed> {
-        let area =
-            |&placed: &Placed| self.clusters(placed).map(|cluster| cluster.size()).iter().product::<usize>();
-        let largest = || {
-            self.blocks()
-                .filter(|&placed| self.is_far(placed))
-                .min_by_key(|placed| std::cmp::Reverse(area(placed)))
-        };
-        self.selected(selection).or_else(largest)
+        self.selected(selection).or(self.largest.map(|block| Placed { block, is_mirrored: false }))
     }
 
     /// A block's tooltip.
@@ -195,7 +195,7 @@ impl Chart {
         let relation = if criterion.admits(&rows, &columns) { "≤" } else { ">" };
         let [diameter, eta, distance] =
             [diameter, criterion.eta, criterion.distance(&rows, &columns)].map(text::number);
-        format!("min diam = {diameter} {relation} η · dist = {eta} · {distance}")
+        format!("min diam {diameter} {relation} {eta} × dist {distance}")
     }
 }
 

@@ -21,7 +21,7 @@ pub fn bare(input: &Input) -> Scene {
     let body = glass(input);
     let mut scene = body.scene();
     body.draw(&mut scene, |_, _| Paint::Faint);
-    "Click a block, or a point of the mesh".clone_into(&mut scene.title);
+    "Click the mesh".clone_into(&mut scene.title);
     scene
 }
 
@@ -68,18 +68,14 @@ pub fn of_block(input: &Input, chart: &Chart, placed: Placed, vector: usize) -> 
             let index = last.min(vector - 1);
             draw_field(&mut scene, &body, &singular.fields[index].samples(false), &supports);
             let value = text::number(singular.values[index]);
-            scene.title = format!(
-                "Singular vectors {}, for the value {value}: the source on σ, the field on τ",
-                index + 1
-            );
+            scene.title = format!("Vector {}, value {value}: source σ, field τ", index + 1);
             return Ok(scene);
         }
     }
     body.draw_cells(&mut scene, |cell| supports[0][cell], |_, _| PAINTS[0]);
     body.draw_cells(&mut scene, |cell| supports[1][cell] && !supports[0][cell], |_, _| PAINTS[1]);
-    let hint =
-        if chart.selected(input.view.selection).is_none() { ". Click a block, or the mesh" } else { "" };
-    scene.title = format!("{}{hint}", chart.condition(placed));
+    let is_picked = chart.selected(input.view.selection).is_some();
+    scene.title = if is_picked { chart.condition(placed) } else { "Click a block, or the mesh".to_owned() };
     Ok(scene)
 }
 
@@ -133,21 +129,12 @@ pub fn of_strip(input: &Input, point: Point, strip: &Spectra, truncation: Trunca
     scene.markers.push(Marker {
         position,
         symbol: Symbol::Dot,
-        paint: Paint::Ink,
+        paint: PAINTS[0],
         label: String::new(),
         pick,
     });
-    scene.bar = Some(scene::ColourBar {
-        log: false,
-        ..scene::ColourBar::spanning("rank", [0.0, strip.max_rank(truncation).max(1) as f64])
-    });
-    scene.key(Symbol::Square, PAINTS[0], "picked");
-    scene.key(Symbol::Square, Paint::Faint, "near");
     let size = partition.blocks.first().map_or(0, |&block| partition.shape(block)[1]);
-    scene.title = format!(
-        "Each cluster's rank against the {} round the point",
-        text::counted(size, "unknown", "unknowns")
-    );
+    scene.title = format!("Ranks against the {} in red", text::counted(size, "unknown", "unknowns"));
     Ok(scene)
 }
 

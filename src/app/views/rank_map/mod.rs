@@ -120,19 +120,8 @@ fn controls(ui: &mut Ui, cx: &mut Cx, _: Option<&Picture>) {
     }
     ui.separator();
     chart::edit(cx, |settings| truncation_controls(ui, settings));
-    let view = &mut cx.draft.view;
-    if let Selection::Point(point) = view.selection {
-        view.ranks.point = Some(point);
-        ui.separator();
-        ui.label("Levels up")
-            .on_hover_text("Takes a larger cluster round the point: so many levels above its leaf");
-        widgets::stepper(ui, "Levels up", &mut view.ranks.levels, 0..=8, 1);
-    } else if view.ranks.of == RanksOf::Inverse {
-        ui.separator();
-        ui.label("Vector").on_hover_text(
-            "Steps through the block's singular vectors as fields. At 0 the clusters are solid",
-        );
-        widgets::stepper(ui, "Singular vector", &mut view.ranks.vector, 0..=64, 1);
+    if let Selection::Point(point) = cx.draft.view.selection {
+        cx.draft.view.ranks.point = Some(point);
     }
 }
 

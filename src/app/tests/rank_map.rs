@@ -1,0 +1,38 @@
+//! The rank map, its sliders and its plots.
+
+use super::*;
+use crate::experiment::view::Selection;
+
+const WAVE: &str = "mesh = { shape = 'square', cells = 14 }\nproblem = { beta = -25 }";
+
+fn kept(user: &mut User) -> usize {
+    user.figure().series[0].points.len()
+}
+
+#[test]
+fn the_tab_computes_the_map_and_the_accuracy_changes_its_ranks() {
+    let mut user = User::new(WAVE);
+    user.click("Rank map");
+    assert!(user.sees("Sparsity constant") && user.sees("the cells are not tetrahedra"));
+    assert_eq!(user.state().experiment.hmatrix, None, "looking edits nothing");
+    user.click("Singular values");
+    let before = kept(&mut user);
+    user.enter("Accuracy of a block", "0.1");
+    assert!(kept(&mut user) < before);
+    assert!(user.state().report().unwrap().hmatrix.as_ref().unwrap().error > Some(1e-4));
+
+    user.click_point(1, 0);
+    let (view, rank) = (user.state().experiment.view.clone(), kept(&mut user));
+    assert!(matches!(view.selection, Selection::Block(_)) && view.ranks.vector == rank + 1);
+    let picture = user.app().window.viewport.picture().unwrap();
+    assert!(!picture.beside.as_ref().unwrap().arrows.from.is_empty());
+}
+
+#[test]
+fn a_click_on_the_error_curve_takes_that_rank() {
+    let mut user =
+        User::new(&format!("{WAVE}\nhmatrix = {{}}\nview = {{ name = 'rank-map', plot = 'error-rank' }}"));
+    assert!(user.figure().series[2].label.starts_with("our fit"));
+    user.click_point(1, 2);
+    assert_eq!(user.state().report().unwrap().hmatrix.as_ref().unwrap().max_rank, Some(3));
+}
