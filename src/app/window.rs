@@ -16,7 +16,7 @@ use crate::render::Gl;
 const STAGE: egui::Vec2 = egui::vec2(1120.0, 660.0);
 
 pub struct Window {
-    viewport: Viewport,
+    pub viewport: Viewport,
     pub plots: Plots,
     lessons: Lessons,
     save_dialog: SaveDialog,

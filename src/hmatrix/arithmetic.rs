@@ -131,11 +131,19 @@ impl Arithmetic<'_> {
     }
 
     /// A + B
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "the factorisation adds and multiplies through `evaluate`")
+    )]
     pub fn add<T: Scalar>(&self, a: &HMatrix<T>, b: &HMatrix<T>, pair: Pair) -> Result<HMatrix<T>> {
         self.total(&[Term::Matrix(a.view()), Term::Matrix(b.view())], pair)
     }
 
     /// A B
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "the factorisation adds and multiplies through `evaluate`")
+    )]
     pub fn multiply<T: Scalar>(&self, a: &HMatrix<T>, b: &HMatrix<T>, pair: Pair) -> Result<HMatrix<T>> {
         let weights = &vec![T::from(-1.0); a.shape()[COLUMNS]];
         self.total(&[Term::MinusProduct { left: a.view(), weights, right: b.view().transposed() }], pair)

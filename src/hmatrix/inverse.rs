@@ -4,7 +4,7 @@
 
 use std::sync::Mutex;
 
-use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::reborrow::ReborrowMut;
 use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
@@ -14,7 +14,7 @@ use super::strips::{self, Found, Sweep};
 use super::{HMatrix, Partition, Truncation};
 use crate::control::{Job, Result, ensure_fits};
 use crate::linalg::factor::Factor;
-use crate::linalg::{Operator, Scalar, dense, vector};
+use crate::linalg::{Operator, Scalar, dense};
 
 /// Sums the products of a symmetric matrix's blocks with the columns `x`, in an order that always repeats.
 ///

@@ -4,20 +4,17 @@
 //! Pivots of an indefinite A that had to be enlarged are restored by Woodbury's formula. Pivots of a positive
 //! definite A that came out negative are flipped, so that the preconditioner is always positive definite.
 
-use faer::Mat;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use rayon::prelude::*;
 
 use super::arithmetic::Arithmetic;
 use super::dissection::{Dissection, Front};
 use super::elimination::{Columns, Elimination};
-use super::matrix::ROWS;
-use super::sum::{Sum, Term};
 use super::triangular::Piece;
-use super::{Geometry, HMatrix, Lower, Settings, Truncation};
+use super::{Geometry, Settings, Truncation};
 use crate::control::{Job, Result, ensure_fits};
-use crate::linalg::factor::{Definiteness, PivotRule, Pivots, Woodbury, equilibration};
-use crate::linalg::{Csr, Operator, Scalar, dense, sparse};
+use crate::linalg::factor::{Definiteness, Woodbury, equilibration};
+use crate::linalg::{Csr, Operator, Scalar};
 
 /// An approximation of A⁻¹, as an operator.
 pub struct HFactor<T> {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::reborrow::ReborrowMut;
 use faer::{Mat, MatMut, MatRef};
 
 use super::Truncation;

@@ -22,13 +22,12 @@ mod sum;
 mod tests;
 mod triangular;
 
-pub use arithmetic::Arithmetic;
 pub use cluster::{Cluster, ClusterTree, Clustering, Node};
 use dissection::Dissection;
 pub use factor_map::FactorMap;
 pub use geometry::{Admissibility, Bounds, Criterion, Geometry};
 pub use inverse::HInverse;
-pub use low_rank::{FULL_DEPTH, Singular, Truncation, stored_entries};
+pub use low_rank::{Singular, Truncation};
 pub use lu::HFactor;
 pub use matrix::HMatrix;
 pub use norm::symmetric_norm;

@@ -6,11 +6,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use faer::Mat;
 use faer::reborrow::ReborrowMut;
 
 use super::inverse::symmetric_product;
-use super::low_rank::{self, FULL_DEPTH, Singular};
+use super::low_rank::{self, Singular};
 use super::strips::{self, Found, Sweep};
 use super::{Partition, Spectra, Truncation, norm};
 use crate::control::{Job, Result, ensure_fits};

@@ -6,8 +6,8 @@ use super::low_rank::{self, FULL_DEPTH};
 use super::strips::{Found, Sweep};
 use super::{Block, Node, Partition, Truncation};
 use crate::control::{Job, Result};
+use crate::linalg::Scalar;
 use crate::linalg::factor::Factor;
-use crate::linalg::{Operator, Scalar};
 
 /// Up to this size a map keeps all singular values.
 const SMALL: usize = 5000;

@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use faer::reborrow::ReborrowMut;
 use faer::{Mat, MatMut, MatRef};
 
 use super::matrix::{COLUMNS, ROWS, View};
+use crate::linalg::Scalar;
 use crate::linalg::factor::places_among;
-use crate::linalg::{Scalar, vector};
 
 /// The ascending global indices of a block's rows and of its columns.
 pub type Indices<'a> = [&'a [u32]; 2];

@@ -2,6 +2,8 @@ use std::sync::Arc;
 
 use faer::{Mat, MatRef};
 
+use super::arithmetic::Arithmetic;
+use super::low_rank::FULL_DEPTH;
 use super::*;
 use crate::fem::Space;
 use crate::linalg::factor::{Definiteness, Factor};

@@ -4,13 +4,13 @@
 
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::qr::no_pivoting::factor as householder_qr;
+
 use faer::linalg::svd::ComputeSvdVectors;
-use faer::linalg::{evd, householder, matmul, triangular_solve};
+use faer::linalg::{evd, matmul, triangular_solve};
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
 
 use super::factor::{Definiteness, Pivots};
-use super::{Csr, Operator, Scalar};
+use super::{Operator, Scalar};
 use crate::control::{Error, Result};
 
 /// A product with more multiplications than this is shared between threads.
@@ -26,7 +26,8 @@ pub fn columns_mut<T>(x: &mut [T], rows: usize) -> MatMut<'_, T> {
     MatMut::from_column_major_slice_mut(x, rows, count)
 }
 
-pub fn from_sparse<T: Scalar>(a: &Csr<T>) -> Mat<T> {
+#[cfg(test)]
+pub fn from_sparse<T: Scalar>(a: &super::Csr<T>) -> Mat<T> {
     let mut dense = Mat::zeros(a.rows(), a.cols());
     for (&value, (i, j)) in a {
         dense[(i as usize, j as usize)] = value;
@@ -178,33 +179,6 @@ pub fn singular_values<T: Scalar>(a: MatRef<T>) -> Result<Vec<f64>> {
     decompose(a, None)
 }
 
-/// A = QR, with as many orthonormal columns in Q as A's shorter side.
-pub fn qr<T: Scalar>(a: MatRef<T>) -> (Mat<T>, Mat<T>) {
-    let (m, n) = a.shape();
-    let k = m.min(n);
-    let mut q = Mat::identity(m, k);
-    if k == 0 {
-        return (q, Mat::zeros(0, n));
-    }
-    let block = householder_qr::recommended_block_size::<T>(m, n);
-    let (mut packed, mut factors) = (a.to_owned(), Mat::zeros(block, k));
-    let mut buffer = MemBuffer::new(
-        householder_qr::qr_in_place_scratch::<T>(m, n, block, Par::Seq, Default::default())
-            .or(householder::apply_block_householder_sequence_on_the_left_in_place_scratch::<T>(m, block, k)),
-    );
-    let stack = MemStack::new(&mut buffer);
-    householder_qr::qr_in_place(packed.as_mut(), factors.as_mut(), Par::Seq, stack, Default::default());
-    householder::apply_block_householder_sequence_on_the_left_in_place_with_conj(
-        packed.subcols(0, k),
-        factors.as_ref(),
-        Conj::No,
-        q.as_mut(),
-        Par::Seq,
-        stack,
-    );
-    (q, Mat::from_fn(k, n, |i, j| if i <= j { packed[(i, j)] } else { T::default() }))
-}
-
 /// The Moore–Penrose inverse. Singular values up to `tolerance` times the largest count as zero.
 pub fn pseudo_inverse<T: Scalar>(a: MatRef<T>, tolerance: f64) -> Result<Mat<T>> {
     let Svd { u, values, v } = svd(a)?;
@@ -237,10 +211,6 @@ mod tests {
         let rng = &mut fastrand::Rng::with_seed(1);
         for (m, n, rank) in [(9, 5, 5), (5, 9, 5), (40, 30, 3), (6, 4, 0), (0, 3, 0)] {
             let a = product(random::<T>(m, rank, rng).as_ref(), random(rank, n, rng).as_ref());
-            let (q, r) = qr(a.as_ref());
-            assert!(distance(product(q.as_ref(), r.as_ref()).as_ref(), a.as_ref()) < 1e-12);
-            let gram = adjoint_product(q.as_ref(), q.as_ref());
-            assert!(distance(gram.as_ref(), Mat::identity(m.min(n), m.min(n)).as_ref()) < 1e-12);
             let inverse = pseudo_inverse(a.as_ref(), 1e-12).unwrap();
             let back = product(a.as_ref(), product(inverse.as_ref(), a.as_ref()).as_ref());
             assert!(distance(back.as_ref(), a.as_ref()) < 1e-11);

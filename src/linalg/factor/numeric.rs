@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::symbolic::{Panel, Symbolic};
 use super::{FactorError, PivotRule, Pivots};
 use crate::control::{Error, Job};
-use crate::linalg::{Csr, Scalar, dense, sparse, vector};
+use crate::linalg::{Csr, Scalar, dense, sparse};
 
 /// One panel of L, column after column, and its part of S and E.
 pub(super) struct Values<T> {

@@ -1,6 +1,6 @@
 //! Substitution with the panels of L S Lᵀ: plain loops for one column, matrix products for many.
 
-use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::reborrow::ReborrowMut;
 
 use super::numeric::Values;
 use super::symbolic::Panel;

@@ -12,18 +12,17 @@ mod theorem;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-pub use queries::{ErrorCurve, SingularFields};
+pub use queries::ErrorCurve;
 pub use report::RankMapReport;
 pub use theorem::THEOREM;
 
 use super::{Equations, Stage, Study, System, key};
-use crate::control::{Error, Job, Result};
-use crate::experiment::{Experiment, HMatrix, Probe};
-use crate::hmatrix::{self, Bounds, Errors, Geometry, Partition, RankMap, Spectra, Truncation, strips};
+use crate::control::{Job, Result};
+use crate::experiment::{Experiment, HMatrix};
+use crate::hmatrix::{self, Errors, Geometry, Partition, RankMap, Spectra, Truncation};
 use crate::linalg::factor::{Definiteness, Factor};
-use crate::linalg::{Csr, Operator, Scalar, c64, dense};
+use crate::linalg::{Operator, c64};
 use crate::material::Character;
-use crate::mesh::Point;
 
 /// Evaluates `$body` with `$value` bound to what is inside a `Real` or a `Complex`.
 macro_rules! either {
