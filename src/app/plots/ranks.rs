@@ -1,13 +1,17 @@
 //! The rank map's plots: the error against the rank, one block's singular values, and the storage against N.
 
+use std::sync::Arc;
+
 use super::{Plot, Sheet};
 use crate::app::query::Answer;
 use crate::app::views::rank_map::{self, chart};
 use crate::app::{Cx, widgets};
-use crate::control::text;
+use crate::control::{Job, Result, text};
+use crate::experiment::Experiment;
 use crate::experiment::view::{RanksOf, Selection};
 use crate::export::{Axis, Dash, Figure, Marker, Rule, Series, fit_line, palette};
 use crate::hmatrix::Truncation;
+use crate::study::Study;
 use crate::study::rank_map::ErrorCurve;
 
 pub const ERROR: Plot = Plot {
@@ -44,31 +48,40 @@ fn value<'a, T>(sheet: &mut Sheet, answer: &'a Answer<T>) -> Option<&'a T> {
     value
 }
 
-/// Whether the whole map has been computed. If not, it says why, and offers to.
-fn has_whole_map(sheet: &mut Sheet, cx: &mut Cx) -> bool {
-    if chart::settings(cx).on_demand {
-        sheet.message("This needs the whole map, and only strips of it are computed.", |ui| {
-            chart::edit(cx, |settings| settings.on_demand = !ui.button("Compute the whole map").clicked());
+/// The answer to `question`, which is asked once the map is whole, and else the reason why there is none.
+fn once_whole<T: Send + Sync + 'static>(
+    sheet: &mut Sheet,
+    cx: &Cx,
+    slot: &'static str,
+    question: fn(&Study, &Experiment, &Job) -> Result<T>,
+) -> Option<Arc<T>> {
+    let (figures, on_demand) = (chart::figures(cx), chart::settings(cx).on_demand);
+    let stage = (figures.fresh, figures.value.as_ref().is_some_and(|figures| figures.max_rank.is_some()));
+    let answer = chart::ask(cx, slot, stage, move |study, experiment, job| {
+        let is_ready = on_demand || study.rank_map(experiment, job)?.spectra.missing().next().is_none();
+        is_ready.then(|| question(study, experiment, job).map(Arc::new)).transpose()
+    });
+    let result = value(sheet, &answer)?.clone();
+    if result.is_none() && answer.progress.is_some() {
+        sheet.message("", |ui| {
+            widgets::pending(
+                ui,
+                &Answer::<T> { value: None, fresh: false, error: None, progress: answer.progress },
+            )
         });
-        return false;
-    }
-    let figures = chart::figures(cx);
-    let is_whole =
-        figures.value.as_ref().is_some_and(|figures| figures.max_rank.is_some()) && figures.error.is_none();
-    if !is_whole {
+    } else if result.is_none() {
         sheet.message("This waits for the rank map.", |ui| widgets::pending(ui, &figures));
     }
-    is_whole
+    result
 }
 
 fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
-    if !has_whole_map(sheet, cx) {
-        return;
+    if chart::settings(cx).on_demand {
+        return sheet.message("This needs the whole map, and only strips of it are computed.", |ui| {
+            chart::edit(cx, |settings| settings.on_demand = !ui.button("Compute the whole map").clicked());
+        });
     }
-    let answer = chart::ask(cx, ERROR.name, chart::figures(cx).fresh, |study, experiment, job| {
-        study.error_curve(experiment, job)
-    });
-    let Some(curve) = value(sheet, &answer) else { return };
+    let Some(curve) = once_whole(sheet, cx, ERROR.name, Study::error_curve) else { return };
     if curve.points.is_empty() {
         return sheet.message(
             "No block loses anything at rank 1. Refine the mesh, raise η or lower the leaf size.",
@@ -79,7 +92,7 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
         &mut sheet.side,
         "The fit is ours, and no theorem. B preconditions well once ‖I − AB‖₂ is below 1.",
     );
-    let mut figure = error_figure(curve);
+    let mut figure = error_figure(&curve);
     if let Truncation::Rank(rank) = chart::settings(cx).truncation() {
         figure.rules.push(Rule::vertical(rank as f64, "chosen"));
     }
@@ -188,13 +201,7 @@ fn singular_figure(values: &[f64], truncation: Truncation, title: String) -> Fig
 }
 
 fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
-    if !chart::settings(cx).on_demand && !has_whole_map(sheet, cx) {
-        return;
-    }
-    let answer = chart::ask(cx, STORAGE.name, chart::figures(cx).fresh, |study, experiment, job| {
-        study.storage_curve(experiment, job)
-    });
-    let Some(points) = value(sheet, &answer) else { return };
+    let Some(points) = once_whole(sheet, cx, STORAGE.name, Study::storage_curve) else { return };
     let Some(&[first, stored]) = points.iter().find(|point| point[0] > 1.0) else {
         return sheet.message("This mesh has no size that is small enough for a whole map.", |_| {});
     };
@@ -213,7 +220,7 @@ fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
         Axis::log("stored numbers"),
     );
     let label = format!("B {}", chart::in_words(chart::settings(cx).truncation()));
-    figure.series.push(Series::line(label, palette::BLUE, points.clone()).marked(Marker::Circle));
+    figure.series.push(Series::line(label, palette::BLUE, points.to_vec()).marked(Marker::Circle));
     figure.series.push(
         Series::line("N², the dense inverse", palette::VERMILION, reference(&|n| n * n)).dashed(Dash::Dashed),
     );

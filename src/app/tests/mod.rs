@@ -6,8 +6,8 @@ mod files;
 mod layout;
 mod moments;
 mod plots;
-mod verdict;
 mod rank_map;
+mod verdict;
 
 use std::time::{Duration, Instant};
 

@@ -131,7 +131,7 @@ impl Study {
     /// The unknowns and the numbers that B stores, on this mesh and on other sizes of it, ascending.
     pub fn storage_curve(&self, experiment: &Experiment, job: &Job) -> Result<Vec<[f64; 2]>> {
         let settings = settings(experiment);
-        let ladder = self.stage(map_key(experiment, 0.0), job, || {
+        let ladder = self.stage((map_key(experiment, 0.0), settings.on_demand), job, || {
             let own = (!settings.on_demand)
                 .then(|| self.full_rank_map(experiment, job, &mut |_| {}))
                 .transpose()?;
