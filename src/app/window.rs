@@ -61,11 +61,15 @@ impl Window {
                 panels::settings(ui, cx)
             });
         }
-        let width = (0.2 * size.x).clamp(280.0, 380.0);
-        column(ui, Panel::right("results").default_size(width).size_range(250.0..=600.0), |ui| {
-            self.lessons.panel(ui, cx);
-            panels::results(ui, cx);
-        });
+        let width = if cx.state.presenting { 350.0 } else { (0.2 * size.x).clamp(280.0, 380.0) };
+        column(
+            ui,
+            Panel::right(("results", cx.state.presenting)).default_size(width).size_range(250.0..=600.0),
+            |ui| {
+                self.lessons.panel(ui, cx);
+                panels::results(ui, cx);
+            },
+        );
         if let Some(failure) = &cx.state.failure {
             Panel::top("failure").frame(bar).show(ui, |ui| show_failure(ui, cx, failure));
         }

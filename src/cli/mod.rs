@@ -140,6 +140,7 @@ fn render(arguments: &arguments::RenderArguments) -> Result<ExitCode> {
     let arguments::RenderArguments { input, output, view, size, dark } = arguments;
     let experiment =
         input.change(Experiment::load(&input.experiment)?.begun().map_err(|error| input.blame(error))?)?;
+    crate::control::Job::set_usual_threads(input.threads.unwrap_or(0));
     let shot = Shot { only: view.as_deref(), size: *size, dark: *dark };
     let report = progress::watch(|job| render(experiment, shot, output, job))?;
     report

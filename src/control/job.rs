@@ -2,12 +2,15 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::{Error, Result};
 
 /// Recursion over cluster trees and formulas stays well within this.
 const STACK_BYTES: usize = 16 << 20;
+
+/// The threads of a job that names no number. Zero is one per core.
+static USUAL_THREADS: AtomicUsize = AtomicUsize::new(0);
 
 /// What a job is doing now.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -74,12 +77,18 @@ impl Job {
         self.check()
     }
 
+    /// Sets the threads of every later job that names no number, as the window's jobs do not.
+    #[cfg(feature = "gui")]
+    pub fn set_usual_threads(threads: usize) {
+        USUAL_THREADS.store(threads, Ordering::Relaxed);
+    }
+
     /// Does `work` in a thread pool of its own, so that it never waits for an abandoned job.
     ///
     /// Zero `threads` means one per core. A panic comes back as an error.
     pub fn run<T: Send>(&self, threads: usize, work: impl FnOnce(&Self) -> Result<T> + Send) -> Result<T> {
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
+            .num_threads(if threads == 0 { USUAL_THREADS.load(Ordering::Relaxed) } else { threads })
             .stack_size(STACK_BYTES)
             .thread_name(|index| format!("compute-{index}"))
             .build()

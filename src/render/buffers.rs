@@ -98,7 +98,7 @@ fn near_faces() -> Vec<[f32; 3]> {
 fn arrow() -> Vec<[f32; 3]> {
     const SIDES: u8 = 8;
     /// The radius and the height of each corner of the outline.
-    const OUTLINE: [[f32; 2]; 4] = [[0.045, 0.0], [0.045, 0.62], [0.15, 0.62], [0.0, 1.0]];
+    const OUTLINE: [[f32; 2]; 4] = [[0.05, 0.0], [0.05, 0.6], [0.16, 0.6], [0.0, 1.0]];
     let strips = OUTLINE.windows(2).flat_map(|ends| (0..SIDES).map(move |side| (ends, f32::from(side))));
     let corner = |ends: &[[f32; 2]], side: f32, [round, up]: [f32; 2]| {
         let (sin, cos) = ((side + round) * TAU / f32::from(SIDES)).sin_cos();

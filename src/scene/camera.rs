@@ -9,9 +9,9 @@ use super::{Point, Scene, Stage, box_corner};
 use crate::experiment::view::{Camera, View};
 
 /// The eye's distance, in radii of the scene.
-const DISTANCE: f64 = 5.5;
+const DISTANCE: f64 = 8.0;
 /// Room round a fitted scene.
-const MARGIN: f64 = 1.08;
+const MARGIN: f64 = 1.05;
 const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_LIMITS: [f64; 2] = [0.1, 1e4];
 

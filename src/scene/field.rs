@@ -8,9 +8,8 @@ use crate::experiment::view::{ComplexPart, Cut, CutAxis, FieldStyle, View};
 use crate::fem::Samples;
 use crate::mesh::Mesh;
 
-/// Arrows along the longest side of a flat picture or a section, and of a volume.
-const ARROWS_ACROSS_PLANE: f64 = 16.0;
-const ARROWS_ACROSS_VOLUME: f64 = 8.0;
+/// Arrows along the longest side of a flat picture, of a section and of a volume.
+const ARROWS_ACROSS: [f64; 3] = [16.0, 12.0, 8.0];
 /// An arrow shorter than this share of the longest is left out.
 const SHORTEST_ARROW: f64 = 0.2;
 /// A field whose peak is this many times its upper quartile gets a logarithmic bar.
@@ -127,14 +126,15 @@ impl<'a> Field<'a> {
     fn draw_arrows(&self, scene: &mut Scene, body: &Body, scale: Scale) {
         let (mesh, size) = (body.mesh, body.bounds[1] - body.bounds[0]);
         let on_colour = body.plane.is_some() || mesh.dimension() == 2;
-        let spacing = size.max() / if on_colour { ARROWS_ACROSS_PLANE } else { ARROWS_ACROSS_VOLUME };
+        let across = ARROWS_ACROSS[if mesh.dimension() == 2 { 0 } else { 1 + usize::from(!on_colour) }];
+        // A lattice finer than the mesh would be uneven, and leave room unused.
+        let vertices_across = (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64);
+        let spacing = size.max() / across.min((vertices_across - 1.0).round().max(4.0));
         let cells: Vec<usize> =
             if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
         let visible = cells.into_iter().filter(|&cell| body.presence_of(cell) != Presence::Hidden);
         let sites = lattice(mesh, visible, body.bounds, spacing, body.plane.map(|plane| plane.axis));
-        // A mesh coarser than the lattice has room for longer arrows.
-        let longest = spacing
-            .max(0.6 * (size.max() / (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64)));
+        let longest = spacing * if mesh.dimension() == 2 { 0.9 } else { 1.1 };
         for cell in sites {
             let (vector, mut centre) = (self.mean(cell), mesh.centroid(cell));
             let length = scale.place(vector.norm()).sqrt();

@@ -85,8 +85,11 @@ impl Body<'_> {
             if self.presence_of(cell) == Presence::Solid { Paint::Colour([28, 30, 36]) } else { Paint::Faint }
         };
         let shown = || self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
-        for outline in self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)))
-        {
+        let mut outlines =
+            self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
+        // Where a solid and glass share an edge, the solid's line is drawn last, and so on top.
+        outlines.sort_by_key(|outline| self.presence_of(outline.cell) == Presence::Solid);
+        for outline in outlines {
             if let Some(ends) = self.edge_ends(&outline) {
                 scene.line(ends, if outline.bends { CREASE_WIDTH } else { SEAM_WIDTH }, ink(outline.cell));
             }

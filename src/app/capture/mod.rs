@@ -13,6 +13,8 @@ use egui::Theme;
 
 pub use self::dialog::{Half, SHORTCUT, SaveDialog, open_dialog};
 pub use self::easel::Easel;
+#[cfg(test)]
+pub use self::easel::Printer;
 pub use self::headless::{Shot, render};
 use super::plots;
 use super::theme::{self, Tokens};

@@ -13,10 +13,26 @@ use crate::render::{Gl, Image, with_context};
 
 /// For each lesson, the step that stands for it, from 1, and which half of the window tells the story.
 /// A lesson that is not listed shows its last step's view.
-const COVERS: &[(&str, usize, Half)] = &[];
+const COVERS: &[(&str, usize, Half)] = &[
+    ("gradients", 1, Half::Plot),
+    ("hiptmair-xu", 3, Half::Plot),
+    ("checkerboard", 3, Half::View),
+    ("two-cubes", 1, Half::View),
+    ("loops", 1, Half::View),
+    ("low-rank", 2, Half::View),
+    ("frequency", 1, Half::View),
+    ("race", 3, Half::View),
+    ("dg", 1, Half::View),
+    ("spurious", 2, Half::View),
+    ("random", 1, Half::View),
+];
 
 /// Single views and plots: the file's name, the lesson, its step, and the view.
-const FIGURES: &[(&str, &str, usize, &str)] = &[];
+const FIGURES: &[(&str, &str, usize, &str)] = &[
+    ("thorny-sweep", "two-cubes", 4, "sweep"),
+    ("slow-mode", "two-cubes", 2, "modes"),
+    ("rank-map", "low-rank", 2, "rank-map"),
+];
 
 const WINDOW: [u32; 2] = [1600, 900];
 const FIGURE: [u32; 2] = [1200, 800];

@@ -5,9 +5,12 @@ mod editing;
 mod files;
 mod layout;
 mod moments;
+mod lessons;
 mod plots;
 mod rank_map;
 mod verdict;
+mod snapshots;
+mod viewport;
 
 use std::time::{Duration, Instant};
 
