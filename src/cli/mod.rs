@@ -143,15 +143,8 @@ fn render(arguments: &arguments::RenderArguments) -> Result<ExitCode> {
     crate::control::Job::set_usual_threads(input.threads.unwrap_or(0));
     let shot = Shot { only: view.as_deref(), size: *size, dark: *dark };
     let report = progress::watch(|job| render(experiment, shot, output, job))?;
-    report
-        .iter()
-        .flat_map(|report| &report.warnings)
-        .for_each(|warning| note(&format!("warning: {warning}")));
-    Ok(if report.is_some_and(|report| report.has_failure()) {
-        ExitCode::from(FAILED)
-    } else {
-        ExitCode::SUCCESS
-    })
+    report.warnings.iter().for_each(|warning| note(&format!("warning: {warning}")));
+    Ok(if report.has_failure() { ExitCode::from(FAILED) } else { ExitCode::SUCCESS })
 }
 
 #[cfg(not(feature = "gui"))]

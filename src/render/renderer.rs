@@ -17,7 +17,7 @@ const GHOST_OPACITY: f32 = 0.09;
 /// The width of the background's colour round a curve, in points.
 const HALO: f32 = 2.5;
 /// How strongly a curve shows where the material is in front of it.
-const HIDDEN_OPACITY: f32 = 0.8;
+const HIDDEN_OPACITY: f32 = 0.92;
 
 /// Everything but the scene that decides a picture. While it stays the same, so does the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]

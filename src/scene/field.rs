@@ -87,7 +87,11 @@ impl<'a> Field<'a> {
         let has_glass = body.parts_that_are(Presence::Ghost).next().is_some();
         let shown = match (&view.ghosted, body.offcut()) {
             (None, Some(offcut)) => {
-                draw_context(&mut scene, offcut, has_glass);
+                // Of what is cut away, the parts that the surroundings held stay as glass.
+                let held = |_: &_, it| {
+                    if has_glass && it == Presence::Solid { Presence::Ghost } else { Presence::Hidden }
+                };
+                offcut.with_presence(held).draw_faces(&mut scene, &|_, _| Paint::Faint);
                 body.with_presence(|_, _| Presence::Solid)
             }
             (None, None) if !has_glass && body.mesh.dimension() == 3 && view.field.arrows => {
@@ -158,25 +162,10 @@ impl<'a> Field<'a> {
 /// A value at each corner of each cell, on the solid body. The caller adds the colour bar.
 pub fn scalar_field(body: Body, view: &View, value: impl Fn(usize, usize) -> f64 + Sync) -> Scene {
     let mut scene = body.scene();
-    let shown = match (&view.ghosted, body.offcut()) {
-        (None, Some(offcut)) => {
-            draw_context(&mut scene, offcut, false);
-            body.with_presence(|_, _| Presence::Solid)
-        }
-        _ => body,
-    };
+    let is_opened = view.ghosted.is_none() && body.plane.is_some();
+    let shown = if is_opened { body.with_presence(|_, _| Presence::Solid) } else { body };
     shown.draw(&mut scene, |cell, corner| Paint::Value(value(cell, corner)));
     scene
-}
-
-/// What a cut has taken away: its outlines, and as glass the parts that the surroundings held.
-fn draw_context(scene: &mut Scene, offcut: Body, has_glass: bool) {
-    let swapped =
-        |_: &_, presence| if presence == Presence::Solid { Presence::Ghost } else { Presence::Hidden };
-    if has_glass {
-        offcut.clone().with_presence(swapped).draw_faces(scene, &|_, _| Paint::Faint);
-    }
-    offcut.with_presence(|_, _| Presence::Ghost).draw_creases(scene);
 }
 
 /// In each box of a lattice, the cell nearest its centre. Along `squashed` the lattice has one layer.

@@ -37,6 +37,7 @@ impl Body<'_> {
     /// `paint` gives the colour or value at a cell's corner, by its index in the cell.
     pub fn draw(&self, scene: &mut Scene, paint: impl Fn(usize, usize) -> Paint) {
         self.draw_faces(scene, &paint);
+        self.draw_offcut(scene);
         self.draw_outlines(scene);
         self.draw_highlight(scene);
     }
@@ -105,6 +106,13 @@ impl Body<'_> {
                     side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
                 scene.line([from, to], if jumps { CREASE_WIDTH } else { SEAM_WIDTH }, ink(side.cell));
             }
+        }
+    }
+
+    /// Adds a faint outline of what the cut has taken away.
+    fn draw_offcut(&self, scene: &mut Scene) {
+        if let Some(offcut) = self.offcut() {
+            offcut.with_presence(|_, _| Presence::Ghost).draw_creases(scene);
         }
     }
 

@@ -3,4 +3,6 @@
 mod command_line;
 mod docs;
 mod program;
+#[cfg(feature = "gui")]
+mod render;
 mod saved_files;

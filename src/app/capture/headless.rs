@@ -1,7 +1,6 @@
 //! `curlscope render`: the real application runs off screen until it has nothing left to compute.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use egui::Theme;
@@ -32,7 +31,7 @@ pub struct Shot<'a> {
 }
 
 /// Computes the experiment and saves its picture, in the format that the path's ending names.
-pub fn render(mut experiment: Experiment, shot: Shot, path: &Path, job: &Job) -> Result<Option<Arc<Report>>> {
+pub fn render(mut experiment: Experiment, shot: Shot, path: &Path, job: &Job) -> Result<Report> {
     let half = shot.aim(&mut experiment.view)?;
     shot.size.map(Easel::checked).transpose()?;
     let refusal = |cause| Error::input(format!("{}: {cause}", path.display()));
@@ -57,13 +56,22 @@ pub fn render(mut experiment: Experiment, shot: Shot, path: &Path, job: &Job) ->
         (Err(_), Some(table)) if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("csv")) => {
             table.to_csv()
         }
-        (other, _) => return other.map(|_| None),
+        (other, _) => return other.map(|_| Report::default()),
     };
     write_atomically(path, |file| file.write_all(contents.as_bytes())).map(|()| report_of(&app))
 }
 
-fn report_of(app: &App) -> Option<Arc<Report>> {
-    app.state.outcome.as_ref().map(|outcome| Arc::clone(&outcome.report))
+/// The result, with a warning for a view or a plot that the experiment names and that does not exist.
+fn report_of(app: &App) -> Report {
+    let (mut report, view) = (app.state.report().cloned().unwrap_or_default(), &app.state.experiment.view);
+    for (key, asked, shown) in
+        [("name", &view.name, views::chosen(view).name), ("plot", &view.plot, plots::chosen(view).name)]
+    {
+        if !asked.is_empty() && !asked.eq_ignore_ascii_case(shown) {
+            report.warn([format!("view.{key}: there is no \"{asked}\", so \"{shown}\" is shown")]);
+        }
+    }
+    report
 }
 
 impl Shot<'_> {

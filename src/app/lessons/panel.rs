@@ -7,27 +7,30 @@ use crate::app::{Command, Cx, theme, widgets};
 pub fn show(ui: &mut Ui, cx: &mut Cx, index: usize, revealed: &mut bool) {
     let (tokens, lesson) = (cx.tokens, cx.draft.lesson.clone().unwrap_or_default());
     if !lesson.title.is_empty() {
-        ui.label(RichText::new(&lesson.title).font(theme::bold(15.0)));
+        ui.label(RichText::new(&lesson.title).font(theme::bold(12.5)).color(tokens.accent));
     }
     // Above the text, the buttons stay under the pointer from one step to the next.
     navigation(ui, cx, index);
     let step = &cx.draft.steps[index];
     if index == 0 && !lesson.question.is_empty() {
-        ui.label(RichText::new(reflow(&lesson.question)).color(tokens.accent));
+        widgets::callout(ui, tokens.accent, |ui| ui.label(prose(&lesson.question)));
     }
-    ui.label(RichText::new(&step.title).font(theme::bold(13.5)));
+    ui.add_space(2.0);
+    ui.label(RichText::new(&step.title).font(theme::bold(15.5)));
     if !step.text.is_empty() {
-        ui.label(reflow(&step.text));
+        ui.label(prose(&step.text));
     }
     if !step.answer.is_empty() {
         if *revealed {
-            widgets::callout(ui, tokens.good, |ui| ui.label(reflow(&step.answer)));
+            widgets::callout(ui, tokens.good, |ui| ui.label(prose(&step.answer)));
         } else {
             *revealed = ui.button("Show the answer").clicked();
         }
     }
     if index + 1 == cx.draft.steps.len() && !lesson.exercise.is_empty() {
-        widgets::callout(ui, tokens.accent, |ui| ui.label(format!("Try it: {}", reflow(&lesson.exercise))));
+        widgets::callout(ui, tokens.accent, |ui| {
+            ui.label(prose(&format!("Try it: {}", lesson.exercise.trim())))
+        });
     }
 }
 
@@ -71,6 +74,10 @@ fn dots(ui: &mut Ui, cx: &Cx, index: usize) -> Option<usize> {
         chosen = chosen.or(dot.on_hover_text(name).clicked().then_some(number));
     }
     chosen
+}
+
+fn prose(text: &str) -> RichText {
+    RichText::new(reflow(text)).size(14.0)
 }
 
 /// Joins the lines of each paragraph, since a file breaks them where its own width ends.

@@ -95,6 +95,18 @@ mod tests {
     use super::*;
 
     #[test]
+    fn every_step_names_a_view_and_a_plot_that_exist() {
+        for (lesson, text) in LESSONS {
+            let experiment = Experiment::from_toml(text).unwrap();
+            for view in (0..experiment.steps.len()).map(|step| experiment.at_step(step).unwrap().view) {
+                let shown = [crate::app::views::chosen(&view).name, crate::app::plots::chosen(&view).name];
+                assert_eq!([&view.name, &view.plot], shown, "in {lesson}");
+                assert_eq!(view.warnings(), [""; 0], "in {lesson}");
+            }
+        }
+    }
+
+    #[test]
     fn every_picture_names_a_step_that_exists_and_every_lesson_has_a_thumbnail() {
         let steps =
             COVERS.iter().map(|cover| (cover.0, cover.1)).chain(FIGURES.iter().map(|it| (it.1, it.2)));

@@ -29,8 +29,7 @@ paint = [{ subdomain = 8, beta = 1 }]
 run = [{ preconditioner = "hx-exact", eigenvalues = 2 }]
 "#;
 
-const RANKS: &str =
-    "mesh = { shape = 'cube', cells = 3 }\nhmatrix = { leaf = 8 }\nrun = [{ preconditioner = 'h-lu' }]";
+const RANKS: &str = "mesh = { shape = 'cube', cells = 3 }\nhmatrix = { leaf = 4, eta = 8 }\nrun = [{ preconditioner = 'h-lu' }]";
 
 const DG: &str =
     "mesh = { shape = 'square', cells = 4, blocks = 2 }\ndg = {}\nrun = [{ preconditioner = 'auxiliary' }]";

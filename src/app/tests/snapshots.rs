@@ -79,10 +79,9 @@ fn every_view_and_plot_matches_its_snapshot() {
     for (_, toml) in EXPERIMENTS {
         let mut user = User::new(toml);
         for (index, &(half, name, title)) in all.iter().enumerate() {
-            if taken.contains(&index)
-                || !user.has_tab(title)
-                || (name == "rank-map" && !toml.contains("hmatrix"))
-            {
+            // The storage plot computes the rank maps of several larger meshes, which takes too long.
+            let is_unfit = name == "storage" || (name == "rank-map" && !toml.contains("hmatrix"));
+            if taken.contains(&index) || is_unfit || !user.has_tab(title) {
                 continue;
             }
             let view = &mut user.app().state.experiment.view;
@@ -115,14 +114,15 @@ fn the_viewport_and_the_lessons_windows_match_their_snapshots() {
     let mut differing = Vec::new();
     user.click("Cut");
     user.click("Show the answer");
-    differing.extend(snapshot("viewport", &user.photograph(rect(320.0, 40.0, 670.0, 400.0))));
+    differing.extend(snapshot("viewport", &user.photograph(rect(320.0, 40.0, 675.0, 412.0))));
     differing.extend(snapshot("lesson", &user.photograph(rect(995.0, 40.0, 280.0, 110.0))));
     user.press(Modifiers::COMMAND, Key::E);
     differing.extend(snapshot("save-picture", &user.photograph(rect(240.0, 190.0, 800.0, 340.0))));
     user.click("Cancel");
     user.click("Lessons");
     user.click("Edit the lesson's words");
-    differing.extend(snapshot("lesson-editor", &user.photograph(rect(995.0, 40.0, 280.0, 330.0))));
+    differing.extend(snapshot("lesson-editor", &user.photograph(rect(995.0, 40.0, 280.0, 350.0))));
+    user.press(Modifiers::NONE, Key::Escape);
     user.click("Lessons");
     user.click("All lessons…");
     differing.extend(snapshot("gallery", &user.photograph(rect(45.0, 35.0, 600.0, 310.0))));

@@ -36,7 +36,9 @@ pub fn paint(ui: &Ui, frame: &Frame, eye: &Eye, selection: Selection) {
     for label in &scene.labels {
         writer.write(place(&label.position), Align2::CENTER_CENTER, &label.text);
     }
-    if !scene.stage.chart {
+    // In a small, narrow picture the axes would lie on the mesh.
+    let size = frame.picture.size();
+    if !scene.stage.chart && size.x > (size.y + 4.0 * AXIS_LENGTH).min(360.0) {
         axes(&painter, frame.picture.left_bottom() + vec2(1.0, -1.0) * (AXIS_LENGTH + 12.0), eye, tokens);
     }
 }
