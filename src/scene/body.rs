@@ -7,6 +7,10 @@ use crate::mesh::{Mesh, Point};
 
 /// No part moves by more than this many times its distance from the centre.
 const MOST_EXPLODED: f64 = 4.0;
+/// The room round a device in a close-up, as a share of its size.
+const DEVICE_MARGIN: f64 = 0.12;
+/// A device whose frame is under this share of the mesh's diagonal gets a close-up.
+const SMALL_DEVICE: f64 = 0.6;
 
 /// A mesh laid open. Its `draw` methods add it to a scene.
 #[derive(Clone)]
@@ -14,6 +18,8 @@ pub struct Body<'a> {
     pub mesh: &'a Mesh,
     pub parts: &'a Parts,
     pub(super) bounds: [Point; 2],
+    /// The box that the camera fits.
+    pub(super) frame: [Point; 2],
     /// For each part.
     pub(super) presence: Vec<Presence>,
     pub(super) explode: f64,
@@ -37,7 +43,17 @@ impl<'a> Body<'a> {
         }
         let explode = if view.explode > 0.0 { view.explode.min(MOST_EXPLODED) } else { 0.0 };
         let (bounds, selection) = (mesh.bounds(), view.selection);
-        let whole = Self { mesh, parts, bounds, presence, explode, plane: None, selection, cut: Cut::NONE };
+        let whole = Self {
+            mesh,
+            parts,
+            bounds,
+            frame: bounds,
+            presence,
+            explode,
+            plane: None,
+            selection,
+            cut: Cut::NONE,
+        };
         whole.cut(view.cut.unwrap_or(Cut::NONE))
     }
 
@@ -45,6 +61,16 @@ impl<'a> Body<'a> {
     pub fn cut(self, cut: Cut) -> Self {
         let cut = if self.mesh.dimension() == 3 { cut } else { Cut::NONE };
         Self { plane: Plane::new(cut, self.bounds), cut, ..self }
+    }
+
+    /// Frames the device instead of the whole mesh, if it is small in the air that encloses it.
+    pub fn close_up(self) -> Self {
+        let Some((air, [low, high])) = self.parts.device else { return self };
+        let (room, [least, most]) = (Point::repeat(DEVICE_MARGIN * (high - low).max()), self.bounds);
+        let frame = [(low - room).sup(&least), (high + room).inf(&most)];
+        let is_small = (frame[1] - frame[0]).norm() < SMALL_DEVICE * (most - least).norm();
+        let is_seen = self.parts_that_are(Presence::Solid).all(|part| part.subdomain != air);
+        if is_small && is_seen { Self { frame, ..self } } else { self }
     }
 
     /// What the cut takes away.
@@ -85,6 +111,9 @@ impl<'a> Body<'a> {
     pub fn scene(&self) -> Scene {
         let mut scene = Scene::new(self.bounds, Stage { flat: self.is_flat(), chart: false });
         scene.cut = self.cut;
+        if self.frame != self.bounds {
+            scene.close_in(self.frame);
+        }
         if self.explode > 0.0 {
             for cell in 0..self.mesh.cell_count() {
                 let shift = self.shift(cell);

@@ -89,7 +89,8 @@ impl Eye {
 
     fn fitting_height(&self, scene: &Scene) -> f64 {
         let needed = (0..8).map(|index| {
-            let [x, y, z] = self.axes.map(|axis| axis.dot(&box_corner(&scene.extent, index)));
+            let [x, y, z] =
+                self.axes.map(|axis| axis.dot(&box_corner(&scene.close_up.unwrap_or(scene.extent), index)));
             (x.abs() / self.aspect()).max(y.abs()) / self.foreshortening(z)
         });
         MARGIN * needed.fold(1e-3, f64::max)

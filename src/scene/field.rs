@@ -128,16 +128,17 @@ impl<'a> Field<'a> {
     }
 
     fn draw_arrows(&self, scene: &mut Scene, body: &Body, scale: Scale) {
-        let (mesh, size) = (body.mesh, body.bounds[1] - body.bounds[0]);
+        let (mesh, size) = (body.mesh, body.frame[1] - body.frame[0]);
         let on_colour = body.plane.is_some() || mesh.dimension() == 2;
         let across = ARROWS_ACROSS[if mesh.dimension() == 2 { 0 } else { 1 + usize::from(!on_colour) }];
         // A lattice finer than the mesh would be uneven, and leave room unused.
         let vertices_across = (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64);
-        let spacing = size.max() / across.min((vertices_across - 1.0).round().max(4.0));
+        let most = if body.frame == body.bounds { (vertices_across - 1.0).round().max(4.0) } else { across };
+        let spacing = size.max() / across.min(most);
         let cells: Vec<usize> =
             if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
         let visible = cells.into_iter().filter(|&cell| body.presence_of(cell) != Presence::Hidden);
-        let sites = lattice(mesh, visible, body.bounds, spacing, body.plane.map(|plane| plane.axis));
+        let sites = lattice(mesh, visible, body.frame, spacing, body.plane.map(|plane| plane.axis));
         let longest = spacing * if mesh.dimension() == 2 { 0.9 } else { 1.1 };
         for cell in sites {
             let (vector, mut centre) = (self.mean(cell), mesh.centroid(cell));
@@ -191,7 +192,7 @@ fn lattice(
             distance += (place - layer - 0.5).powi(2);
         }
         // Ties go to the first cell, whatever the rounding, so that a regular mesh has regular arrows.
-        if nearest[index].is_none_or(|(best, _)| distance < best - 1e-9) {
+        if nearest[index].is_none_or(|(best, _)| distance < best - 1e-9) && distance <= 0.75 {
             nearest[index] = Some((distance, cell));
         }
     }

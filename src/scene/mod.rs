@@ -114,8 +114,10 @@ pub struct Scene {
     pub stage: Stage,
     centre: Point,
     radius: f64,
-    /// The corners of the box that the camera fits, in the scene's own coordinates.
+    /// The corners of the box that holds everything, in the scene's own coordinates.
     extent: [Point; 2],
+    /// Those of the box that the camera fits, if that is a smaller one.
+    close_up: Option<[Point; 2]>,
     pub solids: Triangles,
     pub ghosts: Triangles,
     /// Segments that the material hides.
@@ -147,6 +149,7 @@ impl Scene {
             centre,
             radius,
             extent: [(low - centre) / radius, (high - centre) / radius],
+            close_up: None,
             solids: Triangles::default(),
             ghosts: Triangles::default(),
             lines: Instances::default(),
@@ -162,7 +165,7 @@ impl Scene {
         }
     }
 
-    /// A point in the scene's own coordinates, in which its box has a diagonal of 2 about the origin.
+    /// A point in the scene's own coordinates, in which its box has a diagonal of 2.
     pub fn local(&self, point: &Point) -> Point {
         (point - self.centre) / self.radius
     }
@@ -170,6 +173,14 @@ impl Scene {
     /// The inverse of [`Self::local`].
     pub fn world(&self, local: &Point) -> Point {
         self.centre + local * self.radius
+    }
+
+    /// Centres a scene that is still empty on a smaller box, which the camera then fits.
+    fn close_in(&mut self, [low, high]: [Point; 2]) {
+        let shift = self.local(&((low + high) / 2.0));
+        self.centre = self.world(&shift);
+        self.extent = self.extent.map(|corner| corner - shift);
+        self.close_up = Some([self.local(&low), self.local(&high)]);
     }
 
     /// Widens what the camera fits.

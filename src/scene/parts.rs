@@ -42,6 +42,8 @@ pub struct Part {
 #[derive(Debug)]
 pub struct Parts {
     pub list: Vec<Part>,
+    /// The subdomain that encloses the others, if one does, and the box round those others.
+    pub(super) device: Option<(usize, [Point; 2])>,
     of_cell: Vec<u32>,
     /// For each subdomain, whether it is glass when the user has not chosen.
     glass_by_default: Vec<bool>,
@@ -53,6 +55,7 @@ impl Parts {
         let material = number_materials(alpha, beta).unwrap_or_else(|| vec![0; mesh.cell_count()]);
         let mut parts = Self {
             list: Vec::new(),
+            device: None,
             of_cell: vec![NO_CELL; mesh.cell_count()],
             glass_by_default: vec![false; mesh.subdomains.len()],
         };
@@ -158,6 +161,13 @@ impl Parts {
         let surrounding = by_material.iter().position(|&area| area >= enough);
         let enclosing = by_subdomain.iter().position(|&area| area > ENCLOSING_SHARE * wall);
         self.list.iter_mut().for_each(|part| part.surrounds = Some(part.material) == surrounding);
+
+        self.device = enclosing.filter(|_| mesh.subdomains.len() > 1).map(|air| {
+            let cells = (0..mesh.cell_count()).filter(|&cell| mesh.cell_subdomain[cell] as usize != air);
+            let empty = [Point::repeat(f64::MAX), Point::repeat(f64::MIN)];
+            let widened = |[low, high]: [Point; 2], point: Point| [low.inf(&point), high.sup(&point)];
+            (air, cells.flat_map(|cell| mesh.corners(cell)).fold(empty, widened))
+        });
 
         let is_glass = |part: &Part| part.surrounds && enclosing.is_none_or(|air| air == part.subdomain);
         if !self.list.iter().all(is_glass) {

@@ -68,6 +68,20 @@ fn paint_inside_one_subdomain_shows_through_it() {
 }
 
 #[test]
+fn a_small_device_in_a_large_box_of_air_fills_the_picture() {
+    let mut mesh = generate(CellType::Hexahedron, 8, 1, 1.0, &Job::silent()).unwrap();
+    let centre = Point::repeat(0.3125);
+    mesh.subdomains.push(mesh::Label::named(2, "core"));
+    mesh.cell_subdomain =
+        (0..512).map(|cell| u32::from((mesh.centroid(cell) - centre).norm() < 0.01)).collect();
+    let parts = Parts::new(&mesh, &[], &[]);
+    let scene = Body::new(&mesh, &parts, &View::default()).close_up().scene();
+    let eye = Eye::new(&scene, Camera::default(), [400.0, 400.0]);
+    let [middle, top] = [centre, centre + Point::z() / 16.0].map(|point| eye.project(&scene.local(&point)));
+    assert!(middle == [200.0, 200.0] && top[1] < 120.0, "{middle:?} {top:?}");
+}
+
+#[test]
 fn hiding_and_exploding_uncover_inner_faces() {
     let (mesh, parts) = blocks(CellType::Tetrahedron, &[]);
     let solid_area = |view: View| {

@@ -57,7 +57,11 @@ pub fn picture(
             let whole = compute(study, experiment, job)?;
             let Named { field, symbol, title } = super::parts::chosen(whole, &style, study, experiment, job)?;
             let experiment = study.refined_for(experiment, &field, job)?;
-            let symbol = if curl { format!("curl {symbol}") } else { symbol.to_owned() };
+            let (symbol, title) = if curl {
+                (format!("curl {symbol}"), title + " (its curl)")
+            } else {
+                (symbol.to_owned(), title)
+            };
             Ok(Sampled { view_name, samples: field.samples(curl), symbol, title, experiment })
         });
     let Answer { value, fresh, error, progress } = sampled;
@@ -78,7 +82,7 @@ pub fn picture(
 
 fn build(input: &Input, sampled: &Sampled) -> Result<Picture> {
     let Sampled { samples, symbol, title, .. } = sampled;
-    let (body, style, is_complex) = (input.body(), &input.view.field, samples.im.is_some());
+    let (body, style, is_complex) = (input.body().close_up(), &input.view.field, samples.im.is_some());
     let quantity = match style.part {
         ComplexPart::Real if is_complex => format!("|Re {symbol}|"),
         ComplexPart::Imaginary if is_complex => format!("|Im {symbol}|"),

@@ -42,7 +42,7 @@ fn picture(cx: &Cx, view: &View) -> Answer<Picture> {
 }
 
 fn build(input: &Input) -> Result<Picture> {
-    let (body, materials) = (input.body(), input.materials.as_deref());
+    let (body, materials) = (input.body().close_up(), input.materials.as_deref());
     let mut scene = body.scene();
     match materials.map(|materials| (colouring(input.view.colour, materials), materials)) {
         Some((Colouring::Alpha, it)) => by_value(&mut scene, &body, it, "α", |cell| it.alpha[cell]),
@@ -121,8 +121,8 @@ fn mark_selection(scene: &mut Scene, body: &Body, selection: Selection) {
     let mesh = body.mesh;
     match selection {
         Selection::Subdomain(index) => {
-            if let Some(part) = body.parts.list.iter().find(|part| part.subdomain == index) {
-                scene.label(part.centre + body.shift(part.cell), name(&mesh.subdomains[index]));
+            if let Some(label) = mesh.subdomains.get(index) {
+                scene.key(Symbol::Line, Paint::Highlight, format!("{} is picked", name(label)));
             }
         }
         Selection::FacetGroup(index) => {
