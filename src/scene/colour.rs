@@ -5,8 +5,10 @@ pub type Rgb = [u8; 3];
 
 /// A defect of the mesh, or a cause of a stall.
 pub const ALARM: Rgb = [240, 62, 40];
+/// The lines round a solid, in both themes.
+pub(super) const OUTLINE: Rgb = [28, 30, 36];
 
-/// Paul Tol's "bright" and "light" schemes, which stay apart under the common colour blindnesses.
+/// From Paul Tol's "bright" and "light" schemes, which are made for colour-blind readers.
 const CATEGORIES: [Rgb; 12] = [
     [119, 170, 221],
     [238, 136, 102],

@@ -6,14 +6,16 @@
 use super::{Body, ColourBar, ColourMap, Paint, Point, Presence, Scale, Scene};
 use crate::experiment::view::{ComplexPart, Cut, CutAxis, FieldStyle, View};
 use crate::fem::Samples;
-use crate::mesh::Mesh;
+use crate::mesh::{CellType, Mesh};
 
 /// Arrows along the longest side of a flat picture, of a section and of a volume.
 const ARROWS_ACROSS: [f64; 3] = [16.0, 12.0, 8.0];
+/// Up to this many quadrilaterals get four arrows each.
+const FEW_QUADRILATERALS: usize = 100;
 /// An arrow shorter than this share of the longest is left out.
 const SHORTEST_ARROW: f64 = 0.2;
 /// A field whose peak is this many times its upper quartile gets a logarithmic bar.
-const PEAKED: f64 = 25.0;
+const PEAKED: f64 = 12.0;
 /// The most that a logarithmic bar spans.
 const LOG_SPAN: f64 = 1e3;
 /// The default cut leaves the middle only if the field's square there is under this share of its best.
@@ -128,36 +130,45 @@ impl<'a> Field<'a> {
     }
 
     fn draw_arrows(&self, scene: &mut Scene, body: &Body, scale: Scale) {
-        let (mesh, size) = (body.mesh, body.frame[1] - body.frame[0]);
-        let on_colour = body.plane.is_some() || mesh.dimension() == 2;
-        let across = ARROWS_ACROSS[if mesh.dimension() == 2 { 0 } else { 1 + usize::from(!on_colour) }];
-        // A lattice finer than the mesh would be uneven, and leave room unused.
-        let vertices_across = (mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64);
-        let most = if body.frame == body.bounds { (vertices_across - 1.0).round().max(4.0) } else { across };
-        let spacing = size.max() / across.min(most);
-        let cells: Vec<usize> =
-            if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
-        let visible = cells.into_iter().filter(|&cell| body.presence_of(cell) != Presence::Hidden);
-        let sites = lattice(mesh, visible, body.frame, spacing, body.plane.map(|plane| plane.axis));
-        let longest = spacing * if mesh.dimension() == 2 { 0.9 } else { 1.1 };
-        for cell in sites {
-            let (vector, mut centre) = (self.mean(cell), mesh.centroid(cell));
+        let (cells, spacing) = arrow_cells(body);
+        let (mesh, corners) = (body.mesh, self.samples.corners);
+        // A large quadrilateral has room for an arrow near each corner, which shows how the field turns in it.
+        let room_for_four = mesh.cell_type == CellType::Quadrilateral && cells.len() <= FEW_QUADRILATERALS;
+        let (count, reach) = if room_for_four { (corners, 0.5) } else { (1, 0.0) };
+        let longest = spacing * (1.0 - reach) * if mesh.dimension() == 2 { 0.9 } else { 1.1 };
+        for (cell, corner) in cells.into_iter().flat_map(|cell| (0..count).map(move |corner| (cell, corner)))
+        {
+            let vector = self.mean(cell).lerp(&self.vector(cell * corners + corner), reach);
             let length = scale.place(vector.norm()).sqrt();
             if length < SHORTEST_ARROW {
                 continue;
             }
             let half = vector.normalize() * (0.5 * longest * length);
+            let mut centre = mesh.centroid(cell).lerp(&mesh.corners(cell)[corner], reach);
             if let Some(plane) = body.plane {
                 centre[plane.axis] = plane.at - plane.kept * (half[plane.axis].abs() + 0.08 * longest);
             }
-            let over_solid = on_colour && body.presence_of(cell) == Presence::Solid;
-            let colour = (0..self.samples.corners).map(|corner| self.strength(cell, corner)).sum::<f64>()
-                / self.samples.corners as f64;
-            let paint = if over_solid { Paint::Against(colour) } else { Paint::Value(colour) };
-            let centre = centre + body.shift(cell);
-            scene.arrow([centre - half, centre + half], paint);
+            let over_colour =
+                (body.plane.is_some() || mesh.dimension() == 2) && body.presence_of(cell) == Presence::Solid;
+            let colour = (0..corners).map(|corner| self.strength(cell, corner)).sum::<f64>() / corners as f64;
+            let paint = if over_colour { Paint::Against(colour) } else { Paint::Value(colour) };
+            scene.arrow([centre - half, centre + half].map(|end| end + body.shift(cell)), paint);
         }
     }
+}
+
+/// The cells that get an arrow, and how far apart they are.
+fn arrow_cells(body: &Body) -> (Vec<usize>, f64) {
+    let mesh = body.mesh;
+    let across = ARROWS_ACROSS[if mesh.dimension() == 2 { 0 } else { 1 + usize::from(body.plane.is_none()) }];
+    // A lattice finer than the mesh would be uneven, and leave room unused.
+    let cells_across = ((mesh.vertex_count() as f64).powf(1.0 / mesh.dimension() as f64) - 1.0).round();
+    let across = if body.frame == body.bounds { across.min(cells_across.max(4.0)) } else { across };
+    let spacing = (body.frame[1] - body.frame[0]).max() / across;
+    let cells: Vec<usize> =
+        if body.plane.is_some() { body.cut_cells().collect() } else { (0..mesh.cell_count()).collect() };
+    let visible = cells.into_iter().filter(|&cell| body.presence_of(cell) != Presence::Hidden);
+    (lattice(mesh, visible, body.frame, spacing, body.plane.map(|plane| plane.axis)), spacing)
 }
 
 /// A value at each corner of each cell, on the solid body. The caller adds the colour bar.

@@ -2,6 +2,7 @@
 //!
 //! Only facets that can be seen become triangles, so a million cells make some tens of thousands.
 
+use super::colour::OUTLINE;
 use super::cut::Corner;
 use super::parts::area_vector;
 use super::{Body, Face, Paint, Point, Presence, Scene};
@@ -39,6 +40,7 @@ impl Body<'_> {
         self.draw_faces(scene, &paint);
         self.draw_offcut(scene);
         self.draw_outlines(scene);
+        self.draw_section_lines(scene, &paint);
         self.draw_highlight(scene);
     }
 
@@ -80,31 +82,41 @@ impl Body<'_> {
         self.draw_section(scene, chosen, &paint);
     }
 
-    /// Adds the lines where parts end or bend, on their faces and on the section.
+    /// Adds the lines where parts end or bend.
     pub fn draw_outlines(&self, scene: &mut Scene) {
-        let ink = |cell| {
-            if self.presence_of(cell) == Presence::Solid { Paint::Colour([28, 30, 36]) } else { Paint::Faint }
-        };
-        let shown = || self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
+        let shown = self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
         let mut outlines =
-            self.outlines(shown().filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
+            self.outlines(shown.filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
         // Where a solid and glass share an edge, the solid's line is drawn last, and so on top.
         outlines.sort_by_key(|outline| self.presence_of(outline.cell) == Presence::Solid);
         for outline in outlines {
             if let Some(ends) = self.edge_ends(&outline) {
-                scene.line(ends, if outline.bends { CREASE_WIDTH } else { SEAM_WIDTH }, ink(outline.cell));
+                scene.line(
+                    ends,
+                    if outline.bends { CREASE_WIDTH } else { SEAM_WIDTH },
+                    self.ink(outline.cell),
+                );
             }
         }
+    }
+
+    /// Adds the lines where the cut crosses from one part to another, in a colour that shows on the section.
+    fn draw_section_lines(&self, scene: &mut Scene, paint: &dyn Fn(usize, usize) -> Paint) {
         let Some(plane) = self.plane else { return };
-        for side in
-            shown().filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side))
+        let ink = |cell| match (self.presence_of(cell), paint(cell, 0)) {
+            (Presence::Solid, Paint::Value(value)) => Paint::Against(value),
+            _ => self.ink(cell),
+        };
+        let shown = self.part_sides().filter(|side| self.presence_of(side.cell) != Presence::Hidden);
+        for side in shown.filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side))
         {
             let rim = self.rim(side, &|_, _| Paint::Ink);
             let mut crossings = plane.crossings(&rim).map(|(point, _)| point + self.shift(side.cell));
             if let (Some(from), Some(to)) = (crossings.next(), crossings.next()) {
                 let jumps =
                     side.beyond.is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
-                scene.line([from, to], if jumps { CREASE_WIDTH } else { SEAM_WIDTH }, ink(side.cell));
+                let paint = if side.beyond.is_some() { ink(side.cell) } else { self.ink(side.cell) };
+                scene.line([from, to], if jumps { CREASE_WIDTH } else { SEAM_WIDTH }, paint);
             }
         }
     }
@@ -206,6 +218,10 @@ impl Body<'_> {
             }
             _ => true,
         }
+    }
+
+    fn ink(&self, cell: usize) -> Paint {
+        if self.presence_of(cell) == Presence::Solid { Paint::Colour(OUTLINE) } else { Paint::Faint }
     }
 
     fn material(&self, cell: usize) -> usize {

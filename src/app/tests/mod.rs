@@ -8,8 +8,8 @@ mod lessons;
 mod moments;
 mod plots;
 mod rank_map;
-mod verdict;
 mod snapshots;
+mod verdict;
 mod viewport;
 
 use std::time::{Duration, Instant};

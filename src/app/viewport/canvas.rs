@@ -14,7 +14,7 @@ use crate::render::{Gl, Look};
 use crate::scene::{Eye, Scale, Scene};
 
 /// The first pane's share of the width, when there are two.
-const MAIN_SHARE: f32 = 0.58;
+const MAIN_SHARE: f32 = 0.6;
 
 /// Where the pieces of one pane go.
 pub struct Frame<'a> {

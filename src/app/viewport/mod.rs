@@ -66,13 +66,11 @@ impl Viewport {
         let mut ui = ui.new_child(UiBuilder::new().max_rect(rect));
         ui.shrink_clip_rect(rect);
         if let Some(picture) = picture {
-            let (left, right) = rect.shrink(8.0).split_left_right_at_x(rect.left() + tools::WIDTH + 16.0);
+            let (tools, rest) = tools::arrange(rect, picture);
             let outdated = answer.error.is_some() || (kind.needs_solve && cx.state.fields_are_stale());
             self.flights.follow_selection(&mut cx.draft.view, picture, answer.fresh);
-            widgets::stale(&mut ui, outdated, |ui| self.show_picture(ui, cx, right, kind, picture));
-            ui.scope_builder(UiBuilder::new().max_rect(left), |ui| {
-                tools::show(ui, cx, picture, &self.canvas)
-            });
+            widgets::stale(&mut ui, outdated, |ui| self.show_picture(ui, cx, rest, kind, picture));
+            ui.scope_builder(tools, |ui| tools::show(ui, cx, picture, &self.canvas));
         }
         status(&mut ui, cx, rect, &answer);
         (self.shown, self.failure) = (answer.value, answer.error);

@@ -1,6 +1,6 @@
-//! The column of tools at the left of the picture: fit, cut, explode, edges, and saving.
+//! The tools beside the picture: fit, cut, explode, edges, and saving.
 
-use egui::{Button, Key, Response, Slider, Ui, vec2};
+use egui::{Align, Button, Key, Layout, Rect, Response, Slider, Ui, UiBuilder, vec2};
 
 use super::{Canvas, pressed};
 use crate::app::views::Picture;
@@ -8,13 +8,28 @@ use crate::app::{Cx, capture, widgets};
 use crate::experiment::View;
 use crate::experiment::view::{Cut, CutAxis, Selection};
 
-pub const WIDTH: f32 = 86.0;
+const WIDTH: f32 = 86.0;
 const FIRST_EXPLODE: f64 = 0.5;
+
+/// The tools' place, and what that leaves. Two scenes need all the width, so then the tools go below.
+pub fn arrange(whole: Rect, picture: &Picture) -> (UiBuilder, Rect) {
+    let room = whole.shrink(8.0);
+    if picture.beside.is_some() {
+        let (above, below) = room.split_top_bottom_at_y(room.bottom() - 22.0);
+        return (
+            UiBuilder::new().max_rect(below).layout(Layout::left_to_right(Align::Min)),
+            above.with_max_y(above.bottom() - 4.0),
+        );
+    }
+    let (left, right) = room.split_left_right_at_x(room.left() + WIDTH + 8.0);
+    (UiBuilder::new().max_rect(left), right)
+}
 
 pub fn show(ui: &mut Ui, cx: &mut Cx, picture: &Picture, canvas: &Canvas) {
     ui.spacing_mut().slider_width = WIDTH;
     ui.spacing_mut().item_spacing.y = 4.0;
-    egui::ScrollArea::vertical().id_salt("tools").show(ui, |ui| {
+    let is_row = ui.layout().is_horizontal();
+    egui::ScrollArea::new([is_row, !is_row]).min_scrolled_height(0.0).id_salt("tools").show(ui, |ui| {
         let view = &mut cx.draft.view;
         let tip = "Show the whole scene (F).\nDrag to turn it, drag with the right button to move it, and scroll to zoom.";
         if tool(ui, "Fit", false, tip).clicked() || pressed(ui, Key::F) {
@@ -46,7 +61,8 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, picture: &Picture, canvas: &Canvas) {
 }
 
 fn tool(ui: &mut Ui, label: &str, on: bool, tip: &str) -> Response {
-    ui.add_sized(vec2(WIDTH, 22.0), Button::new(label).selected(on)).on_hover_text(tip)
+    let width = if ui.layout().is_horizontal() { 0.75 * WIDTH } else { WIDTH };
+    ui.add_sized(vec2(width, 22.0), Button::new(label).selected(on)).on_hover_text(tip)
 }
 
 /// `shown` is the cut in the picture, which the view may have chosen itself.
