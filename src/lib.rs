@@ -13,51 +13,34 @@
 //! # Ok::<(), curlscope::Error>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports, reason = "only the window makes queries"))]
 
-// Each layer uses only those above it.
-mod control;
-
-mod linalg;
-
-mod mesh;
-
-mod material;
-
-mod fem;
-
-mod layout;
-
-mod hmatrix;
-
-mod precond;
-
-mod moments;
-
-mod experiment;
-
-mod study;
-
-mod export;
-
-#[cfg(feature = "gui")]
-mod scene;
-
-#[cfg(feature = "gui")]
-mod render;
-
+// `docs/architecture.md` says what each layer holds, and which others it may use.
+mod api;
 #[cfg(feature = "gui")]
 mod app;
-
 mod cli;
-
-mod api;
+mod control;
+mod experiment;
+mod export;
+mod fem;
+mod hmatrix;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+mod layout;
+mod linalg;
+mod material;
+mod mesh;
+mod moments;
+mod precond;
+#[cfg(feature = "gui")]
+mod render;
+#[cfg(feature = "gui")]
+mod scene;
+mod study;
 
 pub use api::{Error, Experiment, Report, Run};
 /// The `curlscope` program. It is public only for the binary's sake, and carries no promise.
 #[doc(hidden)]
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub mod internals;
-
 pub use cli::main;
