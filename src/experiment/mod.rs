@@ -155,6 +155,8 @@ impl Experiment {
     pub fn validate(&self) -> Result<()> {
         self.mesh.validate()?;
         let parameters = self.parameter_values()?;
+        let limit = format!("within the limit of {MAX_RESONANCES}");
+        require(self.problem.resonances <= MAX_RESONANCES, "problem.resonances", &limit)?;
         for (index, run) in self.runs.iter().enumerate() {
             run.validate(&format!("run.{index}"))?;
         }

@@ -71,6 +71,7 @@ fn a_refusal_names_the_line_the_key_and_the_cause() {
         ("[problem]\nbeta = nan", "line 4: problem.beta must be finite"),
         ("[problem]\nbeta = 1,5", "line 4: this is not TOML"),
         ("cells =\u{a0}4", "no-break space"),
+        ("[problem]\nresonances = 1e6", "line 4: problem.resonances must be within the limit"),
         ("[run]\ntolerance = 1e-3", "double brackets"),
     ];
     for (text, cause) in cases {

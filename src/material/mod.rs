@@ -11,7 +11,7 @@ mod source;
 mod tests;
 
 pub use brush::{Finish, repaint};
-pub use coefficients::{EPSILON_0, MU_0, Units};
+pub use coefficients::{MU_0, Units};
 pub use formula::Formula;
 pub use quantity::{ComplexQuantity, Parameters, Quantity, Source};
 pub use settings::{BoundaryRule, Condition, Paint, Problem, Properties, Subdomains};

@@ -34,19 +34,15 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use cache::Stage;
-pub use compute::Watcher;
 pub use cost::Cost;
 pub use dg::DgReport;
 pub use fields::{Field, Vector};
 pub use kernel::Kernel;
 pub use layout::LayoutReport;
-pub use preconditioner::{AnyOperator, Prepared};
 pub use rank_map::RankMapReport;
 pub use report::*;
-pub use resonances::Resonances;
-pub use solve::Solved;
 pub use spectrum::Mode;
-pub use system::{Counterpart, Equations, Linear, System};
+pub use system::{Equations, Linear, System};
 
 use crate::control::{Job, Result, available_bytes};
 use cache::Cache;

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::kernel::NEGLIGIBLE;
 use super::{Equations, Stage, Study, key};
-use crate::control::{Error, Job, Result};
+use crate::control::{Job, Result};
 use crate::experiment::{Experiment, Preconditioner, Run};
 use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::projector::Confined;
