@@ -18,8 +18,10 @@ use crate::linalg::{Operator, Scalar, vector};
 const PATIENCE: usize = 8;
 /// A plateau within this factor of the floor is due to rounding.
 const PLATEAU_MARGIN: f64 = 2.0;
-/// So is a breakdown within this factor: the forms that it tests are noise by then.
-const BREAKDOWN_MARGIN: f64 = 1e3;
+/// So is a breakdown, or a residual that no longer moves at all, within this factor.
+const WIDE_MARGIN: f64 = 1e3;
+/// A residual that changes by less than this share in a step no longer moves.
+const FROZEN: f64 = 1e-8;
 /// The spectral estimate is renewed whenever the run has grown by this fraction, at a constant cost a step.
 const ESTIMATE_GROWTH: usize = 32;
 
@@ -123,7 +125,7 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
                 Ok(norm) if norm.is_finite() => norm / self.b_norm,
                 failure => {
                     let best = self.iterate(start, trend.best(recurrence));
-                    let noise = best.residual <= BREAKDOWN_MARGIN * self.floor(&best.x).min(1e-6);
+                    let noise = best.residual <= WIDE_MARGIN * self.floor(&best.x).min(1e-6);
                     let cause = Stop::Breakdown(failure.err().unwrap_or(Breakdown::NotFinite));
                     return Ok((best, if noise { Pause::Spent } else { Pause::Stop(cause) }));
                 }
@@ -137,7 +139,8 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
                 Some((self.iterate(start, recurrence.correction()), Pause::Full))
             } else if trend.is_flat() {
                 let x = sum(start, trend.best(recurrence));
-                (trend.lowest <= PLATEAU_MARGIN * self.floor(&x)).then(|| (self.checked(x), Pause::Spent))
+                let margin = if trend.is_frozen { WIDE_MARGIN } else { PLATEAU_MARGIN };
+                (trend.lowest <= margin * self.floor(&x)).then(|| (self.checked(x), Pause::Spent))
             } else {
                 None
             };
@@ -192,6 +195,7 @@ struct Trend<T> {
     steps: usize,
     latest: f64,
     lowest: f64,
+    is_frozen: bool,
     /// The step at which the residual last halved, and its value there.
     halved: (usize, f64),
     /// Taken only when the residual rises, so that a falling run copies nothing.
@@ -200,7 +204,14 @@ struct Trend<T> {
 
 impl<T> Trend<T> {
     fn new(residual: f64) -> Self {
-        Self { steps: 0, latest: residual, lowest: residual, halved: (0, residual), kept: None }
+        Self {
+            steps: 0,
+            latest: residual,
+            lowest: residual,
+            is_frozen: false,
+            halved: (0, residual),
+            kept: None,
+        }
     }
 
     fn record(&mut self, residual: f64, recurrence: &dyn Recurrence<T>) {
@@ -211,6 +222,7 @@ impl<T> Trend<T> {
         if residual <= 0.5 * self.halved.1 {
             self.halved = (self.steps, residual);
         }
+        self.is_frozen = (residual - self.latest).abs() < FROZEN * residual;
         (self.latest, self.lowest) = (residual, self.lowest.min(residual));
     }
 

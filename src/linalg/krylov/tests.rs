@@ -115,6 +115,16 @@ fn an_unreachable_tolerance_stops_at_the_rounding_floor() {
 }
 
 #[test]
+fn a_residual_that_the_preconditioner_cannot_see_ends_the_run() {
+    let (n, mut f) = (300, load::<f64>(300));
+    f[0] = 1e-13;
+    let a = diagonal(n, |i| i as f64);
+    let found = run(Method::Cg, &a, &diagonal(n, |i| if i == 0 { 0.0 } else { 1.0 }), &f, 1e-16);
+    assert_eq!(found.stop, Stop::Rounding);
+    assert!(found.residual < 1e-13 && found.iterations < 300, "{}", found.iterations);
+}
+
+#[test]
 fn trivial_and_badly_scaled_systems_are_solved() {
     for method in METHODS {
         for n in [0, 3] {
