@@ -48,14 +48,6 @@ pub enum Part {
 
 impl Part {
     pub const ALL: [Self; 3] = [Self::Smoother, Self::Gradient, Self::Vector];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Smoother => "smoother",
-            Self::Gradient => "gradient",
-            Self::Vector => "vector",
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
