@@ -145,7 +145,8 @@ impl State {
             Some(format!("Untitled, on {}", self.experiment.mesh.file.as_ref()?.rsplit(['/', '\\']).next()?))
         };
         let nameless = if self.is_example { "The opening example" } else { "Untitled" };
-        file.or_else(lesson).or_else(mesh).unwrap_or_else(|| nameless.to_owned())
+        let table = || self.experiment.published.as_ref().map(|table| table.title.clone());
+ file.or_else(lesson).or_else(table).or_else(mesh).unwrap_or_else(|| nameless.to_owned())
     }
 }
 

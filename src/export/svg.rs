@@ -79,8 +79,7 @@ impl Canvas {
 
     fn text(&mut self, [x, y]: [f64; 2], anchor: &str, extra: &str, text: &str) {
         if !text.is_empty() {
-            let text = escape(text);
-            self.put(format_args!(
+            let text = with_scripts(&escape(text)); self.put(format_args!(
                 r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{text}</text>"#
             ));
         }
@@ -208,6 +207,23 @@ fn hex([red, green, blue]: Rgb) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
+/// Sets superscripts and subscripts in ordinary characters, as few fonts have the likes of ⁻ and ₂.
+fn with_scripts(text: &str) -> String {
+    const PLAIN: &str = "0123456789−";
+    const SCRIPTS: [(&str, f64); 2] = [("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", -0.4 * FONT), ("₀₁₂₃₄₅₆₇₈₉₋", 0.2 * FONT)];
+    let place = |c: char| {
+        let found = SCRIPTS.iter().find_map(|(script, drop)| Some((script.chars().zip(PLAIN.chars()).find(|pair| pair.0 == c)?.1, *drop)));
+        found.unwrap_or((c, 0.0))
+    };
+    let (placed, mut level): (Vec<_>, f64) = (text.chars().map(place).collect(), 0.0);
+    let span = |run: &[(char, f64)]| {
+        let (characters, drop): (String, f64) = (run.iter().map(|placed| placed.0).collect(), run[0].1);
+        let (shift, size) = (drop - std::mem::replace(&mut level, drop), if drop == 0.0 { FONT } else { 0.75 * FONT });
+        if shift == 0.0 { characters } else { format!(r#"<tspan dy="{shift:.1}" font-size="{size}">{characters}</tspan>"#) }
+    };
+    placed.chunk_by(|first, second| first.1 == second.1).map(span).collect()
+}
+
 /// Text as XML character data. What XML cannot hold becomes a space.
 fn escape(text: &str) -> String {
     let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
@@ -232,7 +248,8 @@ mod tests {
         let texts: Vec<&str> =
             document.descendants().filter(|n| n.has_tag_name("text")).filter_map(|n| n.text()).collect();
         assert_eq!(texts.iter().filter(|&&text| text == label).count(), 2);
-        assert!(["10⁻⁸", "step", "tolerance"].iter().all(|text| texts.contains(text)));
+        assert!(["step", "tolerance"].iter().all(|text| texts.contains(text)));
+        assert!(svg.contains(r#">10<tspan dy="-5.6" font-size="10.5">−8</tspan></text>"#));
         assert!(!svg.contains("NaN") && !svg.contains("inf"));
         assert_eq!(figure.for_print().series[1].line, Some(Dash::Dashed));
     }

@@ -1,7 +1,7 @@
 //! Saving, opening, and not losing work.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::*;
 
@@ -135,6 +135,27 @@ fn coincident_nodes_are_merged_on_request() {
     user.open(&mesh);
     user.click("Merge the nodes");
     assert!(user.state().model.as_ref().unwrap().mesh.vertex_count() == 5 && !user.sees("Merge the nodes"));
+}
+
+#[test]
+fn a_dropped_mesh_opens_and_is_solved() {
+    #[derive(Debug)]
+    struct Dropped(PathBuf);
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &Path {
+            &self.0
+        }
+
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            Err("the window reads by the path".to_owned())
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.msh"), MESH).unwrap();
+    let mut user = User::new(SMALL);
+    user.0.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(folder.path().join("a.msh"))));
+    user.settle();
+    assert!(user.sees("2 tetrahedra") && user.run(0).converged);
 }
 
 #[test]
