@@ -146,7 +146,7 @@ impl State {
         };
         let nameless = if self.is_example { "The opening example" } else { "Untitled" };
         let table = || self.experiment.published.as_ref().map(|table| table.title.clone());
- file.or_else(lesson).or_else(table).or_else(mesh).unwrap_or_else(|| nameless.to_owned())
+        file.or_else(lesson).or_else(table).or_else(mesh).unwrap_or_else(|| nameless.to_owned())
     }
 }
 

@@ -79,7 +79,8 @@ impl Canvas {
 
     fn text(&mut self, [x, y]: [f64; 2], anchor: &str, extra: &str, text: &str) {
         if !text.is_empty() {
-            let text = with_scripts(&escape(text)); self.put(format_args!(
+            let text = with_scripts(&escape(text));
+            self.put(format_args!(
                 r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}"{extra}>{text}</text>"#
             ));
         }
@@ -212,14 +213,21 @@ fn with_scripts(text: &str) -> String {
     const PLAIN: &str = "0123456789−";
     const SCRIPTS: [(&str, f64); 2] = [("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", -0.4 * FONT), ("₀₁₂₃₄₅₆₇₈₉₋", 0.2 * FONT)];
     let place = |c: char| {
-        let found = SCRIPTS.iter().find_map(|(script, drop)| Some((script.chars().zip(PLAIN.chars()).find(|pair| pair.0 == c)?.1, *drop)));
+        let found = SCRIPTS.iter().find_map(|(script, drop)| {
+            Some((script.chars().zip(PLAIN.chars()).find(|pair| pair.0 == c)?.1, *drop))
+        });
         found.unwrap_or((c, 0.0))
     };
     let (placed, mut level): (Vec<_>, f64) = (text.chars().map(place).collect(), 0.0);
     let span = |run: &[(char, f64)]| {
         let (characters, drop): (String, f64) = (run.iter().map(|placed| placed.0).collect(), run[0].1);
-        let (shift, size) = (drop - std::mem::replace(&mut level, drop), if drop == 0.0 { FONT } else { 0.75 * FONT });
-        if shift == 0.0 { characters } else { format!(r#"<tspan dy="{shift:.1}" font-size="{size}">{characters}</tspan>"#) }
+        let (shift, size) =
+            (drop - std::mem::replace(&mut level, drop), if drop == 0.0 { FONT } else { 0.75 * FONT });
+        if shift == 0.0 {
+            characters
+        } else {
+            format!(r#"<tspan dy="{shift:.1}" font-size="{size}">{characters}</tspan>"#)
+        }
     };
     placed.chunk_by(|first, second| first.1 == second.1).map(span).collect()
 }

@@ -99,6 +99,11 @@ fn state(cx: &Cx, report: Option<&RunReport>) -> (String, Color32) {
 }
 
 fn figures(ui: &mut Ui, cx: &Cx, report: Option<&RunReport>, size: f32) {
+    let steps = report.map_or("–".to_owned(), |report| text::count(report.iterations));
+    let condition = report.and_then(|report| Some((report.estimated, text::number(report.condition?))));
+    // Long figures shrink to fit beside their words. A bold digit is 0.7 of its size wide.
+    let digits = steps.len() + condition.as_ref().map_or(0, |condition| condition.1.len());
+    let size = size.min((ui.available_width() - 80.0) / (0.7 * digits as f32)).floor().max(14.0);
     let line = |parts: &[(&str, bool)]| {
         let mut job = egui::text::LayoutJob::default();
         for &(text, large) in parts {
@@ -115,15 +120,11 @@ fn figures(ui: &mut Ui, cx: &Cx, report: Option<&RunReport>, size: f32) {
         }
         Label::new(job)
     };
-    let steps = report.map_or("–".to_owned(), |report| text::count(report.iterations));
     ui.horizontal(|ui| {
         ui.add(line(&[(&steps, true), (if steps == "1" { " step" } else { " steps" }, false)]));
-        if let Some((report, condition)) = report.and_then(|report| Some((report, report.condition?))) {
+        if let Some((estimated, condition)) = condition {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                ui.add(line(&[
-                    (if report.estimated { "κ ≈ " } else { "κ = " }, false),
-                    (&text::number(condition), true),
-                ]));
+                ui.add(line(&[(if estimated { "κ ≈ " } else { "κ = " }, false), (&condition, true)]));
             });
         }
     });

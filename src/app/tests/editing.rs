@@ -156,7 +156,8 @@ fn a_boundary_group_gets_its_own_condition() {
 fn a_run_that_has_ended_can_be_looked_at_while_the_next_goes_on() {
     let mut user = User::new(SMALL);
     let mut experiment = user.state().experiment.clone();
-    experiment.parameters.insert("contrast".to_owned(), 1e12.into());
+    experiment.mesh.cells = Some(8);
+    experiment.parameters.insert("contrast".to_owned(), 1e6.into());
     experiment.runs.push(Run {
         tolerance: 1e-300,
         max_iterations: 1_000_000,
