@@ -6,6 +6,9 @@ use three_d::core::{Context, InstanceBuffer, Program, RenderStates, VertexBuffer
 
 use crate::scene::{Instances, Scene, Triangles};
 
+/// The boxes that a sketch keeps.
+const SKETCHED_BOXES: usize = 12_000;
+
 pub struct SceneBuffers {
     pub solids: TriangleBuffers,
     pub ghosts: TriangleBuffers,
@@ -13,6 +16,8 @@ pub struct SceneBuffers {
     pub curves: InstanceBuffers,
     pub boxes: InstanceBuffers,
     pub arrows: InstanceBuffers,
+    /// The largest boxes, once a sketch has been asked for.
+    pub large_boxes: Option<InstanceBuffers>,
 }
 
 impl SceneBuffers {
@@ -24,7 +29,13 @@ impl SceneBuffers {
             curves: InstanceBuffers::new(context, &scene.curves, &segment()),
             boxes: InstanceBuffers::new(context, &scene.boxes, &near_faces()),
             arrows: InstanceBuffers::new(context, &scene.arrows, &arrow()),
+            large_boxes: None,
         }
+    }
+
+    pub fn prepare_sketch(&mut self, context: &Context, scene: &Scene) {
+        let largest = || InstanceBuffers::new(context, &scene.boxes.largest(SKETCHED_BOXES), &near_faces());
+        self.large_boxes.get_or_insert_with(largest);
     }
 }
 

@@ -28,6 +28,8 @@ pub struct Look {
     pub pixels_per_point: f32,
     /// Whether edges are smoothed, which triples the time on a software rasteriser.
     pub smooth: bool,
+    /// Whether small boxes are left out, where there are very many.
+    pub sketch: bool,
     pub mesh_edges: bool,
     pub hovered_group: Option<usize>,
     pub background: Rgb,
@@ -70,6 +72,9 @@ impl Renderer {
         let kept = self.loaded.take().filter(|(loaded, _)| *loaded == scene.id);
         let (_, buffers) =
             self.loaded.insert(kept.unwrap_or_else(|| (scene.id, SceneBuffers::new(context, scene))));
+        if look.sketch {
+            buffers.prepare_sketch(context, scene);
+        }
         let map = colour_map(context, look.scale.map);
         self.target.draw(look.size, look.smooth, look.background, || self.programs.draw(buffers, look, &map))
     }
@@ -87,7 +92,11 @@ impl Programs {
 
         self.triangle.use_uniform("opacity", 1f32);
         scene.solids.draw(&self.triangle, opaque, viewport);
-        scene.boxes.draw(&self.solid_box, opaque, viewport);
+        scene.large_boxes.as_ref().filter(|_| look.sketch).unwrap_or(&scene.boxes).draw(
+            &self.solid_box,
+            opaque,
+            viewport,
+        );
         scene.arrows.draw(&self.arrow, opaque, viewport);
         scene.lines.draw(self.lines(1.0, 0.0), opaque, viewport);
         self.triangle.use_uniform("opacity", GHOST_OPACITY);
@@ -174,6 +183,7 @@ mod tests {
             size: [100; 2],
             pixels_per_point: 1.0,
             smooth: true,
+            sketch: true,
             mesh_edges: false,
             hovered_group: None,
             background: [250, 251, 252],

@@ -258,6 +258,26 @@ impl Scene {
 }
 
 impl Instances {
+    /// The boxes with the largest footprints, at most `most` of them.
+    pub fn largest(&self, most: usize) -> Self {
+        let footprint = |i: usize| (self.to[i][0] - self.from[i][0]) * (self.to[i][1] - self.from[i][1]);
+        let mut kept: Vec<usize> = (0..self.from.len()).collect();
+        if kept.len() > most {
+            kept.select_nth_unstable_by(most, |&a, &b| footprint(b).total_cmp(&footprint(a)));
+            kept.truncate(most);
+        }
+        fn chosen<T: Copy>(all: &[T], kept: &[usize]) -> Vec<T> {
+            kept.iter().map(|&index| all[index]).collect()
+        }
+        let Self { from, to, paints, picks } = self;
+        Self {
+            from: chosen(from, &kept),
+            to: chosen(to, &kept),
+            paints: chosen(paints, &kept),
+            picks: chosen(picks, &kept),
+        }
+    }
+
     fn push(&mut self, [from, [x, y, z]]: [[f32; 3]; 2], width: f32, paint: Paint, pick: Selection) {
         self.from.push(from);
         self.to.push([x, y, z, width]);

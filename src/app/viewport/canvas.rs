@@ -100,6 +100,7 @@ impl Canvas {
             size: [pixels.x, pixels.y].map(|side| side.round().max(1.0) as u32),
             pixels_per_point: ui.pixels_per_point(),
             smooth: true,
+            sketch: false,
             mesh_edges: frame.mesh_edges,
             hovered_group,
             background: rgb(tokens.canvas),

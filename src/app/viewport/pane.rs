@@ -14,7 +14,7 @@ use crate::scene::Scene;
 
 /// A full picture that takes longer than this is drawn unsmoothed while it moves.
 const SLOW: Duration = Duration::from_millis(25);
-/// One that takes longer than this is also drawn at half the resolution.
+/// One that takes longer than this is also drawn at half the resolution, without its smallest boxes.
 const VERY_SLOW: Duration = Duration::from_millis(90);
 /// A picture is at rest after this many seconds without a change.
 const REST: f64 = 0.2;
@@ -84,7 +84,8 @@ impl Pane {
         let (size, pixels_per_point) =
             (look.size.map(|side| side.div_ceil(shrink)), look.pixels_per_point / shrink as f32);
         let start = Instant::now();
-        let image = renderer.draw(scene, &Look { size, pixels_per_point, smooth: full, ..*look })?;
+        let image = renderer
+            .draw(scene, &Look { size, pixels_per_point, smooth: full, sketch: shrink > 1, ..*look })?;
         if full {
             self.full_cost = start.elapsed();
         }
