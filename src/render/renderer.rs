@@ -1,6 +1,6 @@
-//! The passes that draw a scene: solids, then lines, then glass, then what shows through.
+//! The passes that draw a scene: glass, then solids and lines, then what shows through.
 //!
-//! Glass is blended in no particular order. It is so thin that the order hardly shows.
+//! Glass comes first, so that it never tints a solid's colour. It is so thin that its own order hardly shows.
 
 use three_d::core::{
     Blend, Context, DepthTest, Interpolation, Mat4, Program, RenderStates, Texture2D, Vec2, Vec3, Viewport,
@@ -90,6 +90,8 @@ impl Programs {
         let blended = RenderStates { write_mask: WriteMask::COLOR, blend: Blend::TRANSPARENCY, ..opaque };
         let through = RenderStates { depth_test: DepthTest::Always, ..blended };
 
+        self.triangle.use_uniform("opacity", GHOST_OPACITY);
+        scene.ghosts.draw(&self.triangle, through, viewport);
         self.triangle.use_uniform("opacity", 1f32);
         scene.solids.draw(&self.triangle, opaque, viewport);
         scene.large_boxes.as_ref().filter(|_| look.sketch).unwrap_or(&scene.boxes).draw(
@@ -99,8 +101,6 @@ impl Programs {
         );
         scene.arrows.draw(&self.arrow, opaque, viewport);
         scene.lines.draw(self.lines(1.0, 0.0), opaque, viewport);
-        self.triangle.use_uniform("opacity", GHOST_OPACITY);
-        scene.ghosts.draw(&self.triangle, RenderStates { depth_test: DepthTest::Less, ..blended }, viewport);
         scene.curves.draw(self.lines(0.6, HALO), through, viewport);
         scene.curves.draw(self.lines(HIDDEN_OPACITY, 0.0), through, viewport);
         scene.curves.draw(self.lines(1.0, 0.0), blended, viewport);

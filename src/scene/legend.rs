@@ -76,6 +76,15 @@ impl Scale {
     /// At most `most` round values along the bar, or its two ends if too few round ones fall on it.
     pub fn ticks(&self, most: usize) -> Vec<f64> {
         let [low, high] = if self.log { self.range.map(f64::log10) } else { self.range };
+        if self.log && high - low < 2.0 {
+            let multiples = |decade: i32| [1.0, 2.0, 5.0].map(|factor| factor * 10f64.powi(decade));
+            let within = |tick: &f64| (self.range[0]..=self.range[1]).contains(tick);
+            let ticks: Vec<f64> =
+                (low.floor() as i32..=high.ceil() as i32).flat_map(multiples).filter(within).collect();
+            if (2..=most).contains(&ticks.len()) {
+                return ticks;
+            }
+        }
         let least = (high - low) / (most.max(2) - 1) as f64;
         let decade = 10f64.powf(least.log10().floor());
         let round =
@@ -99,6 +108,7 @@ mod tests {
         let scale = ColourBar::spanning("α", [1.0, f64::NAN, 1e6]).scale(None, None);
         assert!(scale.log);
         assert_eq!(scale.ticks(4), [1.0, 1e2, 1e4, 1e6]);
+        assert_eq!(Scale { range: [1.5, 30.0], ..scale }.ticks(4), [2.0, 5.0, 10.0, 20.0]);
         assert!((scale.place(1e3) - 0.5).abs() < 1e-12);
         assert_eq!([scale.place(0.0), scale.place(1e9)], [0.0, 1.0]);
     }
