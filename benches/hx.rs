@@ -1,4 +1,4 @@
-//! Times Hiptmair–Xu: `cargo bench --bench hx [-- kernels solve scaling]`.
+//! Times Hiptmair–Xu: `cargo bench --bench hx [-- kernels solve scaling layout]`.
 //!
 //! To race another solver, set `CURLSCOPE_PEER` to its command, with `{}` for the folder of Matrix Market
 //! files. It gets the tolerance in `TOL`, and prints JSON with `iterations`, `setup_seconds` and
@@ -128,9 +128,20 @@ fn scaling() {
     }
 }
 
+fn layout() {
+    println!("\n{:<36}{:>9}{:>8}", "Diagnosis, one thread", "ms", "loops");
+    for system in systems() {
+        let rounds = (0..ROUNDS).map(|_| bench::diagnose(&system.toml, 1));
+        let (seconds, loops) = rounds.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a round");
+        println!("{:<36}{:>9.0}{loops:>8}", system.name, 1e3 * seconds);
+    }
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (name, section) in [("kernels", kernels as fn()), ("solve", solve), ("scaling", scaling)] {
+    for (name, section) in
+        [("kernels", kernels as fn()), ("solve", solve), ("scaling", scaling), ("layout", layout)]
+    {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             section();
         }

@@ -49,6 +49,16 @@ pub fn solve(toml: &str, threads: usize, export: Option<&Path>) -> Timing {
     })
 }
 
+/// The seconds that the diagnosis of an experiment's layout takes, and its loops over all gaps.
+pub fn diagnose(toml: &str, threads: usize) -> (f64, usize) {
+    measure(toml, threads, |study, experiment, job| {
+        let _kept = (study.mesh(experiment, job)?, study.materials(experiment, job)?);
+        let start = Instant::now();
+        let loops = study.layout(experiment, job)?.loops().count();
+        Ok((start.elapsed().as_secs_f64(), loops))
+    })
+}
+
 /// Hands each kernel to `time`, on the system of an experiment.
 pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
     measure(toml, threads, |study, experiment, job| {
