@@ -20,8 +20,7 @@ use crate::mesh::{Mesh, Point};
 pub const HARMFUL: f64 = 200.0;
 /// βL²/α over this bounds 1/severity. It is fitted to the paper's Example 3.3.
 const MASS_SCALE: f64 = 100.0;
-/// βL²/α below this is lost in the rounding of A.
-const NO_DAMPING: f64 = 1e-13;
+
 /// The most gaps that are examined. Where α has more, half are the widest and half are evenly spread.
 const MAX_GAPS: usize = 12;
 /// Gaps whose widths differ by less than this, relatively, are tied.
@@ -67,7 +66,7 @@ impl Loop {
 
     /// Whether its field has no energy at all. It is then part of the kernel of A, which is projected out.
     pub fn is_in_kernel(&self) -> bool {
-        self.contrast.is_infinite() && self.damping < NO_DAMPING
+        self.contrast.is_infinite() && self.damping == 0.0
     }
 }
 

@@ -106,7 +106,7 @@ pub(super) fn in_space(fields: &CurlFree, space: &Space, job: &Job) -> Result<Cs
 ///
 /// A material is judged as a whole, by the geometric mean of its cell sizes, so that its larger cells do not
 /// pass for conductors that float among its smaller ones.
-fn conducting_cells(mesh: &Mesh, materials: &Materials) -> Vec<bool> {
+pub(super) fn conducting_cells(mesh: &Mesh, materials: &Materials) -> Vec<bool> {
     let beta = materials.counterpart_beta();
     let is_suspect = |cell: usize| {
         let some_edge = mesh.edges[mesh.edges_of(cell)[0] as usize].map(|end| mesh.points[end as usize]);

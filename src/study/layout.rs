@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Stage, Study, key};
+use super::{Stage, Study, kernel, key};
 use crate::control::{Error, Job, Result};
 use crate::experiment::Experiment;
 use crate::layout::{self, Class, Gap, Layout, Theory, ThornyVertex, Verdict};
@@ -76,10 +76,14 @@ impl Stage for Layout {
 
 impl Study {
     /// For negative or complex β, the diagnosis is that of the positive definite counterpart.
+    /// A negligible β counts as zero, as it does for the kernel.
     pub fn layout(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Layout>> {
         self.stage(key::materials(experiment), job, || {
             let (mesh, materials) = (self.mesh(experiment, job)?, self.materials(experiment, job)?);
-            layout::diagnose(&mesh, &materials.alpha, &materials.counterpart_beta(), &materials.pec, job)
+            let counted =
+                materials.counterpart_beta().into_iter().zip(kernel::conducting_cells(&mesh, &materials));
+            let beta: Vec<f64> = counted.map(|(beta, counts)| if counts { beta } else { 0.0 }).collect();
+            layout::diagnose(&mesh, &materials.alpha, &beta, &materials.pec, job)
         })
     }
 

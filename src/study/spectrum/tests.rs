@@ -140,7 +140,7 @@ fn a_negative_beta_gives_the_counterparts_spectrum_and_says_so() {
 fn two_separate_walls_make_a_loop_that_only_a_small_positive_beta_makes_harmful() {
     let plates =
         "[[boundary]]\ngroup = 'xmin'\ncondition = 'pec'\n[[boundary]]\ngroup = 'xmax'\ncondition = 'pec'\n";
-    for (beta, outliers) in [(1e-6, 1), (0.0, 0), (10.0, 0)] {
+    for (beta, outliers) in [(1e-6, 1), (0.0, 0), (1e-13, 0), (10.0, 0)] {
         let report = compute(&format!(
             "mesh = {{ shape = 'cube', cells = 3 }}\nproblem = {{ beta = {beta:e}, boundary = 'natural' }}\n\
              {plates}{PLAIN}eigenvalues = 2\n{PLAIN}loops = true\neigenvalues = 2"
