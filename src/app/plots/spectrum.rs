@@ -22,6 +22,8 @@ pub const PLOT: Plot = Plot {
 pub const FEW_EIGENVALUES: usize = 6;
 /// Eigenvalues this close, relatively, are one repeated value.
 const REPEATED: f64 = 1e-5;
+/// No solver has this colour.
+const OUTLIER: palette::Rgb = [0xe0, 0x10, 0x60];
 
 /// The figure, and for each series the eigenvalue that each of its points stands for.
 #[derive(Default)]
@@ -42,7 +44,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         return sheet.message(reason, |ui| converge_button(ui, cx));
     }
     converge_button(&mut sheet.side, cx);
-    widgets::caption(&mut sheet.side, "Click an eigenvalue to see its mode.");
+    widgets::caption(&mut sheet.side, "Click one to see its mode.");
     let Rows { mut figure, picks } = Rows::new(&curves);
     let points = figure.series.iter().zip(&picks).flat_map(|(series, picks)| series.points.iter().zip(picks));
     let selection = cx.draft.view.selection;
@@ -83,7 +85,7 @@ impl Rows {
         }
         if curves.iter().any(|curve| curve.run().outliers.is_some_and(|outliers| outliers > 0)) {
             let label = format!("outlier: below a {OUTLIER_JUMP}× jump");
-            rows.add(Series::markers(label, palette::VERMILION, Marker::Diamond, Vec::new()), Vec::new());
+            rows.add(Series::markers(label, OUTLIER, Marker::Diamond, Vec::new()), Vec::new());
         }
         rows
     }
@@ -104,7 +106,7 @@ impl Rows {
 
         let marker = if run.estimated { Marker::Ring } else { Marker::Circle };
         for (indices, label, color, marker) in [
-            (0..outliers, String::new(), palette::VERMILION, Marker::Diamond),
+            (0..outliers, String::new(), OUTLIER, Marker::Diamond),
             (outliers..values.len(), legend(curve), curve.color, marker),
         ] {
             let mut series =
