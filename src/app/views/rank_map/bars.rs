@@ -40,9 +40,9 @@ pub fn scene(chart: &Chart, view: &View, truncation: Truncation) -> Scene {
         .fold(spectra.max_rank(truncation), usize::max);
     // The bars of a fine partition are lower, so that they do not hide each other.
     let tallest =
-        if flat { SLAB } else { (5.0 / (spectra.partition.blocks.len() as f64).sqrt()).clamp(0.02, 0.14) };
+        if flat { SLAB } else { (4.0 / (spectra.partition.count(true) as f64).sqrt()).clamp(0.045, 0.14) };
     let depth = if matches!(chart.subject, Subject::Strip) { STRIP_WIDTH } else { 1.0 };
-    let frame = [Point::new(-MARGIN, -MARGIN, 0.0), Point::new(1.0, depth, 0.5 * tallest)];
+    let frame = [Point::new(-2.0 * MARGIN, -MARGIN, 0.0), Point::new(1.0, depth, 0.5 * tallest)];
     let mut bars = Bars {
         chart,
         scene: Scene::new(frame, Stage { flat, chart: true }),
@@ -146,7 +146,7 @@ impl Bars<'_> {
         self.scene.label(at(1.0, -MARGIN), size);
         self.scene.label(at(0.0, -MARGIN), "1");
         if !is_strip {
-            self.scene.label(at(-1.3 * MARGIN, 0.5), "rows\nτ");
+            self.scene.label(at(-1.7 * MARGIN, 0.5), "rows\nτ");
             self.scene.label(at(-MARGIN, 1.0), "1");
         }
     }

@@ -45,13 +45,17 @@ pub fn of_block(input: &Input, chart: &Chart, placed: Placed, vector: usize) -> 
     let (supports, criterion) =
         (clusters.map(|cluster| support(&space, cluster)), chart.spectra.partition.criterion);
     let boxes = clusters.map(|cluster| criterion.bounds(&cluster));
+    let ([low, high], up) = (input.mesh.bounds(), input.mesh.dimension() - 1);
+    let (centres, clearance) =
+        (boxes.map(|bounds| bounds.low.lerp(&bounds.high, 0.5)), 0.05 * (high - low).norm());
     for k in 0..2 {
         scene.wire_box([boxes[k].low, boxes[k].high].map(|corner| body.place(&corner)), 1.5, PAINTS[k]);
         let diameter = text::number(criterion.diameter(&clusters[k]));
-        scene.label(
-            body.place(&boxes[k].low.lerp(&boxes[k].high, 0.5)),
-            format!("{}, diam {diameter}", NAMES[k]),
-        );
+        // The upper cluster's label goes above it and the other's below, so that neither hides one.
+        let mut place = centres[k];
+        let is_upper = (centres[k][up], k) > (centres[1 - k][up], 1 - k);
+        place[up] = if is_upper { boxes[k].high[up] + clearance } else { boxes[k].low[up] - clearance };
+        scene.label(body.place(&place), format!("{}, diam {diameter}", NAMES[k]));
     }
     if boxes[0].distance(&boxes[1]) > 0.0 {
         let ends = nearest_points(&boxes).map(|end| body.place(&end));
