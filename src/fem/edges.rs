@@ -1,8 +1,4 @@
-//! Unknowns that are edges, and the maps into them from nodal functions.
-//!
-//! For an edge e from vertex a to vertex b, the gradient is G[e,b] = 1 = −G[e,a], and the interpolation of
-//! component c of a nodal vector field is Π_c[e,a] = Π_c[e,b] = ½ (x_b − x_a)_c (Hiptmair and Xu, "Nodal
-//! auxiliary space preconditioning in H(curl) and H(div) spaces").
+//! Unknowns that are edges, and the discrete gradient: `G[e,b] = 1 = −G[e,a]` for an edge e from vertex a to b.
 
 use super::pattern::NONE;
 use crate::linalg::Csr;
@@ -49,20 +45,8 @@ impl EdgeUnknowns {
 
     /// G: free edges × all vertices.
     pub fn gradient(&self, mesh: &Mesh) -> Csr<f64> {
-        self.incidence(mesh, |_| [-1.0, 1.0])
-    }
-
-    /// Π_c for each of the mesh's dimensions: free edges × all vertices.
-    pub fn interpolations(&self, mesh: &Mesh) -> Vec<Csr<f64>> {
-        let x = |vertex: u32, axis: usize| mesh.points[vertex as usize][axis];
-        let component = |axis| self.incidence(mesh, |[a, b]| [0.5 * (x(b, axis) - x(a, axis)); 2]);
-        (0..mesh.dimension()).map(component).collect()
-    }
-
-    fn incidence(&self, mesh: &Mesh, entries: impl Fn([u32; 2]) -> [f64; 2]) -> Csr<f64> {
-        let ends = || self.edges.iter().map(|&edge| mesh.edges[edge as usize]);
+        let columns = self.edges.iter().flat_map(|&edge| mesh.edges[edge as usize]).collect();
         let starts = (0..=self.count() as u32).map(|row| 2 * row).collect();
-        let shape = (self.count(), mesh.vertex_count());
-        Csr::new(shape, starts, ends().flatten().collect(), ends().flat_map(entries).collect())
+        Csr::new((self.count(), mesh.vertex_count()), starts, columns, [-1.0, 1.0].repeat(self.count()))
     }
 }

@@ -29,6 +29,7 @@ impl Space {
     }
 
     /// The field `x` at a point of `cell`.
+    #[cfg(test)]
     pub fn evaluate<T: Scalar>(&self, x: &[T], cell: usize, point: &Point) -> [T; 3] {
         let basis = self.basis_at(cell, point);
         std::array::from_fn(|axis| basis.iter().map(|(unknown, shape)| x[*unknown] * shape.value[axis]).sum())

@@ -17,7 +17,6 @@ mod space;
 #[cfg(test)]
 pub mod tests;
 
-pub use edges::EdgeUnknowns;
 pub use element::{LocalSpace, Shape};
 pub use field::Samples;
 pub use laplacians::laplacians;

@@ -176,11 +176,10 @@ fn a_rotation_is_interpolated_sampled_and_loaded_exactly() {
         let bend = if cell_type.is_simplex() { 0.1 } else { 0.0 };
         let (space, job) = (natural(cell_type, LocalSpace::Nedelec1, bend), Job::silent());
         let (mesh, rotation) = (space.mesh(), |x: &Point| Point::new(1.0 - x.y, x.x, 0.0));
-        let mut u = vec![0.0; space.size()];
-        for (axis, pi) in space.edges().unwrap().interpolations(mesh).iter().enumerate() {
-            let nodal: Vec<f64> = mesh.points.iter().map(|x| rotation(x)[axis]).collect();
-            vector::axpy(1.0, &sparse::product(pi, &nodal), &mut u);
-        }
+        let tangential = |&[low, high]: &[u32; 2]| {
+            rotation(&mesh.mean(&[low, high])).dot(&(mesh.points[high as usize] - mesh.points[low as usize]))
+        };
+        let u: Vec<f64> = mesh.edges.iter().map(tangential).collect();
         let imaginary: Vec<c64> = u.iter().map(|&u| c64::new(0.0, u)).collect();
         let (values, curls) = (space.samples(&imaginary).im.unwrap(), space.curl_samples(&u).re);
         for ((&vertex, value), curl) in mesh.cells.iter().zip(values).zip(curls) {

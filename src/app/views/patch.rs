@@ -5,7 +5,7 @@ use egui::Ui;
 use super::Input;
 use crate::app::{Cx, panels, widgets};
 use crate::control::text;
-use crate::experiment::view::{Cut, Selection};
+use crate::experiment::view::Selection;
 use crate::experiment::{Experiment, Preconditioner, Smoother, View};
 use crate::mesh::{NO_CELL, Point};
 use crate::scene::{Body, Hit, Paint, Presence, Scene, Symbol};
@@ -16,7 +16,7 @@ const WIRE_WIDTH: f32 = 2.0;
 
 /// The mesh as a solid that is cut open, unless the user has chosen otherwise.
 pub fn body<'a>(input: &'a Input) -> Body<'a> {
-    let body = input.body().cut(input.view.cut.unwrap_or_else(Cut::default));
+    let body = input.body().cut(input.view.cut.unwrap_or_default());
     body.with_presence(|_, presence| if input.view.ghosted.is_none() { Presence::Solid } else { presence })
 }
 

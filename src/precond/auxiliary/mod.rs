@@ -50,6 +50,10 @@ pub struct Options {
     pub inner: Inner,
 }
 
+/// How much the void cells' matrices are raised, relative to their size. With much less, their inverses magnify
+/// rounding errors in the kernel enough to stop CG. Much more would disturb the smooth modes.
+const VOID_SHIFT: f64 = 1e-7;
+
 type Shared = Arc<dyn Operator<f64>>;
 
 /// A space with the coefficients of a positive semidefinite matrix on it.
@@ -62,6 +66,17 @@ pub struct Problem<'a> {
     pub void: &'a [u32],
     /// The loop fields that cure an inner Hiptmair–Xu, as rows over the edge elements' unknowns.
     pub loops: Option<&'a Csr<f64>>,
+}
+
+impl Problem<'_> {
+    /// β, made positive on the void cells.
+    fn definite_beta(&self) -> Vec<f64> {
+        let mut beta = self.beta.to_vec();
+        for cell in self.void.iter().map(|&cell| cell as usize) {
+            beta[cell] = VOID_SHIFT * self.alpha[cell] / self.space.mesh().diameter(cell).powi(2);
+        }
+        beta
+    }
 }
 
 /// P C Pᵀ: an operator C on a subspace, seen from the space that P includes it in.
@@ -103,13 +118,15 @@ impl Auxiliary {
                 "the preconditioner \"auxiliary\" is for discontinuous elements; add a [dg] section, or use hx",
             ));
         }
-        let smoother = options.smoother.build(space, a, job)?;
+        let smoother = options.smoother.build(problem, a, job)?;
         let local = match options.auxiliary_space {
             AuxiliarySpace::Same => space.local_space(),
             AuxiliarySpace::Nedelec1 => LocalSpace::Nedelec1,
         };
         let subspace = space.conforming_subspace(local, job)?;
-        let inner = options.inner.build(Problem { space: &subspace, ..problem }, job)?;
+        let beta = problem.definite_beta();
+        let inner =
+            options.inner.build(Problem { space: &subspace, beta: &beta, void: &[], ..problem }, job)?;
         Ok(Self { smoother, correction: Correction { inclusion: dg::inclusion(&subspace, space), inner } })
     }
 }

@@ -8,14 +8,12 @@ use faer::Mat;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Shared;
+use super::{Problem, Shared, VOID_SHIFT};
 use crate::control::{Error, Job, Result, ensure_fits};
-use crate::fem::Space;
-use crate::linalg::{Csr, Operator, dense, sparse};
+use crate::linalg::{Csr, Operator, dense, sparse, vector};
 use crate::mesh::{Adjacency, Mesh, NO_CELL, Point};
-use crate::precond::Jacobi;
 
-/// Added to each patch's diagonal, relative to it. Where β = 0, the gradients make a patch singular.
+/// Added to the diagonal, relative to it, so that rounding cannot make a patch indefinite.
 const SHIFT: f64 = 1e-12;
 /// Entries of the factors in one parallel task.
 const ENTRIES_PER_TASK: usize = 1 << 16;
@@ -69,18 +67,27 @@ impl Smoother {
         self.patches(mesh).swap_remove(nearest.map_or(cell, |&(patch, _)| patch as usize))
     }
 
-    pub(super) fn build(self, space: &Space, a: &Csr<f64>, job: &Job) -> Result<Shared> {
+    pub(super) fn build(
+        self,
+        Problem { space, void, .. }: Problem,
+        a: &Csr<f64>,
+        job: &Job,
+    ) -> Result<Shared> {
+        let width = space.size() / space.mesh().cell_count();
+        let diagonal = raised_diagonal(a, void, width);
         if self == Self::Jacobi {
-            return Ok(Arc::new(Jacobi::new(a)));
+            let entries = diagonal.iter().enumerate().map(|(i, entry)| (i, i, entry.recip()));
+            return Ok(Arc::new(sparse::from_triplets(a.shape(), entries)));
         }
         job.step("factoring patches", 0.0)?;
-        let (cells, width) = (self.patches(space.mesh()), space.size() / space.mesh().cell_count());
+        let cells = self.patches(space.mesh());
         let entries: usize = cells.iter().map(|cells| triangle(cells.len() * width)).sum();
         let advice = "use smoother = \"block\", or a coarser mesh";
         ensure_fits((entries * size_of::<f64>()) as f64, "the smoother, with its patches' factors,", advice)?;
         let patches_per_task = (ENTRIES_PER_TASK * cells.len() / entries).max(1);
-        let patches =
-            cells.into_par_iter().map(|cells| job.check().and_then(|()| Patch::new(a, cells, width)));
+        let patches = cells
+            .into_par_iter()
+            .map(|cells| job.check().and_then(|()| Patch::new(a, &diagonal, cells, width)));
         Ok(Arc::new(Schwarz {
             size: a.rows(),
             width,
@@ -88,6 +95,18 @@ impl Smoother {
             patches: patches.collect::<Result<_>>()?,
         }))
     }
+}
+
+/// The diagonal of A, raised most on the void cells, where gradients make a patch singular.
+fn raised_diagonal(a: &Csr<f64>, void: &[u32], width: usize) -> Vec<f64> {
+    let mut diagonal = sparse::diagonal(a);
+    vector::scale(1.0 + SHIFT, &mut diagonal);
+    for &cell in void {
+        let block = &mut diagonal[cell as usize * width..][..width];
+        let largest = block.iter().copied().fold(0.0, f64::max);
+        block.iter_mut().for_each(|entry| *entry += VOID_SHIFT * largest);
+    }
+    diagonal
 }
 
 fn triangle(n: usize) -> usize {
@@ -101,19 +120,19 @@ struct Patch {
 }
 
 impl Patch {
-    fn new(a: &Csr<f64>, cells: Vec<u32>, width: usize) -> Result<Self> {
+    fn new(a: &Csr<f64>, diagonal: &[f64], cells: Vec<u32>, width: usize) -> Result<Self> {
         let n = cells.len() * width;
         let mut local = Mat::zeros(n, n);
         for i in 0..n {
-            let (columns, values) = sparse::row(a, cells[i / width] as usize * width + i % width);
+            let unknown = cells[i / width] as usize * width + i % width;
+            let (columns, values) = sparse::row(a, unknown);
             // A row holds the whole block of each cell that it touches.
             for (columns, values) in columns.chunks(width).zip(values.chunks(width)) {
                 if let Ok(place) = cells.binary_search(&(columns[0] / width as u32)) {
                     local.col_as_slice_mut(i)[place * width..][..width].copy_from_slice(values);
                 }
             }
-            // Where β = 0, a gradient at a natural boundary has an empty row.
-            local[(i, i)] = if local[(i, i)] == 0.0 { 1.0 } else { local[(i, i)] * (1.0 + SHIFT) };
+            local[(i, i)] = diagonal[unknown];
         }
         let l = dense::cholesky(local.as_ref()).ok_or_else(|| {
             Error::numerical(

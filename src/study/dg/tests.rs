@@ -123,3 +123,15 @@ fn the_cure_reaches_the_inner_solve() {
     let [plain, cured] = [0, 1].map(|index| runs[index].condition.unwrap());
     assert!(plain > 1e3 && cured < 30.0, "{plain} and {cured}");
 }
+
+#[test]
+fn a_beta_that_rounding_hides_does_not_stop_any_variant() {
+    let runs = format!(
+        "{AUXILIARY}{AUXILIARY}inner = 'hx'\n{AUXILIARY}smoother = 'jacobi'\n{AUXILIARY}smoother = 'edge'"
+    );
+    for boundary in ["pec", "natural"] {
+        let problem = format!("[problem]\nboundary = '{boundary}'\nsource = 'random'\n[dg]\n");
+        let report = compute(&format!("[mesh]\nshape = 'cube'\ncells = 2\nside = 5e-7\n{problem}{runs}"));
+        assert!(report.runs.iter().all(|run| run.converged && run.iterations < 100), "{:?}", report.warnings);
+    }
+}
