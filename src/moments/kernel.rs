@@ -18,7 +18,7 @@ use crate::mesh::{Mesh, Point};
 
 /// The kernel is e^(−t), and counts as zero beyond this t.
 pub const MAX_EXPONENT: f64 = 20.0;
-/// Evaluations of the kernel that cutting the cells may cost for one block: some ten seconds.
+/// Evaluations of the kernel that cutting the cells may cost for one block.
 const BUDGET: f64 = 2e10;
 /// Quadrature points that cutting the cells may lead to.
 const MAX_POINTS: f64 = 2e6;
@@ -69,7 +69,7 @@ impl Kernel {
         (-self.shape.exponent(((x - y) / self.length).norm_squared())).exp()
     }
 
-    /// The width of the pieces on which the quadrature is good to about a part in a thousand.
+    /// The width of the pieces on which the quadrature resolves the kernel.
     pub(super) fn resolution(&self, mesh: &Mesh) -> f64 {
         let [low, high] = mesh.bounds();
         let extent = (high - low).norm();

@@ -74,7 +74,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     sheet.side.label(format!("{} unknowns in place of {}", amount(unknowns), amount(full)));
     widgets::caption(
         &mut sheet.side,
-        "Each block has its unknowns and its share of the solution's squared norm. The pale ones are left out. \
+        "Each block has its unknowns and its share of the solution's squared norm. The empty ones are left out. \
          Click block (L, L₀) to choose a space.",
     );
     sheet.offer(table(&blocks));
