@@ -9,7 +9,7 @@ use crate::app::{Cx, widgets};
 use crate::control::{Job, Result, text};
 use crate::experiment::Experiment;
 use crate::export::{Axis, Dash, Figure, Marker, Rule, Series, palette};
-use crate::material::ComplexQuantity;
+use crate::material::{ComplexQuantity, Quantity};
 use crate::study::Study;
 use crate::study::moments::{ErrorCurves, InfSupPoint, WaveSweep};
 
@@ -121,8 +121,18 @@ fn waves(sheet: &mut Sheet, cx: &mut Cx) {
     let clicked = sheet.figure(figure).clicked;
     let point = clicked.and_then(|pick| distances.values().nth(pick.series)?.get(pick.point));
     if let (Some([k2, _]), true) = (point, is_settable) {
-        let rounded: f64 = text::significant(*k2, 5).parse().unwrap_or(*k2);
-        cx.draft.problem.beta = Some(ComplexQuantity::Real((-rounded).into()));
+        go_to(cx.draft, text::significant(*k2, 5).parse().unwrap_or(*k2));
+    }
+}
+
+/// Sets β = −k², through a parameter where β is written as `-NAME`.
+fn go_to(experiment: &mut Experiment, k2: f64) {
+    if let Some(ComplexQuantity::Real(Quantity::Formula(beta))) = &experiment.problem.beta
+        && let Some(parameter) = beta.strip_prefix('-').and_then(|name| experiment.parameters.get_mut(name))
+    {
+        *parameter = k2.into();
+    } else {
+        experiment.problem.beta = Some(ComplexQuantity::Real((-k2).into()));
     }
 }
 
