@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 
-/// Two tetrahedra that share a face, in the groups 1 and 2.
-const MESH: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n\
-                    6 0 0 1\n$EndNodes\n$Elements\n2\n1 4 2 1 1 1 2 3 4\n2 4 2 2 2 2 3 4 5\n$EndElements\n";
+/// Two tetrahedra that share a face, in the groups 1 and 2. The last three nodes are spare copies of that face's.
+const MESH: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 1 1 1\n\
+                    6 0 0 1\n7 1 0 0\n8 0 1 0\n$EndNodes\n$Elements\n2\n1 4 2 1 1 1 2 3 4\n2 4 2 2 2 2 3 4 5\n$EndElements\n";
 
 impl User {
     fn open(&mut self, path: &Path) {
@@ -130,7 +130,7 @@ fn the_paint_outlives_a_mesh_that_changes_or_goes() {
 fn coincident_nodes_are_merged_on_request() {
     let folder = tempfile::tempdir().unwrap();
     let mesh = folder.path().join("a.msh");
-    fs::write(&mesh, MESH.replace("2 3 4 5\n", "2 3 6 5\n")).unwrap();
+    fs::write(&mesh, MESH.replace("2 3 4 5\n", "7 8 6 5\n")).unwrap();
     let mut user = User::new(SMALL);
     user.open(&mesh);
     user.click("Merge the nodes");

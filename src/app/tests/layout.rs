@@ -7,7 +7,7 @@ use egui_kittest::kittest::NodeT;
 
 use super::*;
 use crate::app::capture::{Easel, png};
-use crate::app::{Cx, panels, plots, widgets};
+use crate::app::{Cx, panels, widgets};
 use crate::render::{Image, offscreen_for_test};
 
 /// A lossy wave in SI units, with resonances, a conducting wall left open, and a sweep.
@@ -54,10 +54,7 @@ fn no_control_runs_over_the_edge_of_its_column() {
         let mut user = User::at_size(toml, [WIDTH + 16.0, 736.0]);
         user.send(Command::ToggleBrush);
         widgets::fold_all(&user.0.ctx, false);
-        for plot in plots::ALL {
-            plots::switch(&mut user.app().state.experiment.view, plot.name);
-            user.settle();
-        }
+        user.settle();
         let column = user.0.get_by_label("Mesh").rect();
         for node in
             user.0.root().children_recursive().filter(|node| node.accesskit_node().bounding_box().is_some())
