@@ -101,3 +101,12 @@ fn a_report_survives_its_json() {
     let report = compute(text);
     assert_eq!(serde_json::from_str::<Report>(&report.to_json()).unwrap(), report);
 }
+
+#[test]
+fn a_format_1_file_keeps_its_pin_its_lesson_and_its_view() {
+    let saved = experiment(include_str!("../../../tests/samples/format-1.toml"));
+    let pinned: Report = serde_json::from_str(&saved.pins[0].result).unwrap();
+    assert_eq!((pinned.runs[0].iterations, &saved.pins[0].experiment.paints), (16, &saved.paints));
+    assert_eq!((saved.steps[0].answer.as_str(), saved.view.camera.azimuth), ("Nothing happens.", -78.0));
+    assert!(saved.warnings().is_empty() && saved.lesson.unwrap().start.is_some());
+}
