@@ -13,7 +13,9 @@ const NOTICE: Duration = Duration::from_secs(6);
 pub fn show(ui: &mut Ui, cx: &mut Cx) {
     ui.horizontal(|ui| {
         size(ui, cx);
-        match (&cx.state.errand, &cx.state.status) {
+        let query =
+            cx.queries.progress().filter(|_| matches!(cx.state.status, Status::Done(_) | Status::Waiting(_)));
+        match (cx.state.errand.as_ref().or(query.as_ref()), &cx.state.status) {
             (Some(progress), _) | (None, Status::Working(progress)) => working(ui, cx, progress),
             (None, Status::Waiting(seconds)) => {
                 _ = ui.colored_label(cx.tokens.accent, format!("Waits for Run: {}", about(*seconds)))
@@ -22,9 +24,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
             (None, Status::Stopped) => _ = ui.colored_label(cx.tokens.warning, "Stopped"),
             (None, Status::Failed(_)) => _ = ui.colored_label(cx.tokens.error, "Not solved"),
         }
-        if let Some(progress) = cx.queries.progress().filter(|_| !cx.state.is_working()) {
-            working(ui, cx, &progress);
-        }
+
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             warnings(ui, cx);
             notice(ui, cx);

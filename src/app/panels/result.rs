@@ -11,6 +11,10 @@ use crate::export::palette;
 use crate::study::{Energy, RunReport, StopReason};
 
 pub fn show(ui: &mut Ui, cx: &mut Cx) {
+    let has_other_aim = cx.draft.hmatrix.is_some() || cx.draft.moments.is_some();
+    if cx.state.outcome.as_ref().is_none_or(|outcome| outcome.experiment.runs.is_empty() && has_other_aim) {
+        return invitation(ui, cx);
+    }
     let stale = cx.state.is_stale();
     ui.horizontal(|ui| {
         widgets::heading(ui, "Result");

@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx) {
             brush::show(ui, cx, &known);
         }
         parameters::sliders(ui, cx, &known);
-        let Some(model) = model.filter(|model| !model.finishes.is_empty()) else { return };
+        let Some(model) = model.filter(|model| !model.finishes.is_empty()) else { return kept_paint(ui, cx) };
         table(ui, cx, model, &known);
         match cx.draft.view.selection {
             Selection::Subdomain(index) if index < model.finishes.len() && !cx.state.brush.active => {
@@ -53,6 +53,26 @@ fn layouts(ui: &mut Ui, cx: &mut Cx) {
     let clear = ui.add_enabled(!cx.draft.paints.is_empty(), egui::Button::new("Clear"));
     if clear.on_hover_text("Removes all the paint").clicked() {
         cx.draft.paints.clear();
+    }
+}
+
+/// Lists the paint while there is no mesh that it fits.
+fn kept_paint(ui: &mut Ui, cx: &Cx) {
+    const MOST: usize = 12;
+    for (index, paint) in cx.draft.paints.iter().enumerate().take(MOST).filter(|_| !cx.state.is_working()) {
+        let keys = paint.subdomain.iter().flat_map(|subdomains| subdomains.keys());
+        let place = keys
+            .map(Key::to_string)
+            .reduce(|all, key| format!("{all}, {key}"))
+            .unwrap_or_else(|| format!("paint {index}"));
+        let value = |one: &Coefficient| {
+            Some(format!("{} = {}", one.symbol(), widgets::complex_text(&one.get(paint)?)))
+        };
+        let values: Vec<String> = Coefficient::of(cx.draft.form()).iter().filter_map(value).collect();
+        widgets::caption(
+            ui,
+            format!("{place}: {}", if values.is_empty() { "a source".to_owned() } else { values.join(", ") }),
+        );
     }
 }
 

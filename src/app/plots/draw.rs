@@ -82,8 +82,8 @@ fn frame(ui: &mut Ui, figure: &Figure) -> (Response, PlotTransform) {
         .grid_fade(0.0)
         .x_grid_spacer(|input| marks(&figure.x, &input, most[0]))
         .y_grid_spacer(|input| marks(&figure.y, &input, most[1]))
-        .custom_x_axes(vec![hints(AxisHints::new_x(), ui, &figure.x, most[0])])
-        .custom_y_axes(vec![hints(AxisHints::new_y(), ui, &figure.y, most[1])]);
+        .custom_x_axes(vec![hints(AxisHints::new_x(), ui, &figure.x, most[0], size.x - 60.0)])
+        .custom_y_axes(vec![hints(AxisHints::new_y(), ui, &figure.y, most[1], size.y - 44.0)]);
     let shown = plot.show(ui, |plot| {
         let wheel =
             if plot.response().hovered() { plot.ctx().input(|i| i.smooth_scroll_delta.y) } else { 0.0 };
@@ -116,17 +116,21 @@ fn marks(axis: &Axis, input: &GridInput, most: usize) -> Vec<GridMark> {
         .collect()
 }
 
-fn hints<'a>(hints: AxisHints<'a>, ui: &Ui, axis: &'a Axis, most: usize) -> AxisHints<'a> {
+/// The label shrinks a little if it is longer than the axis.
+fn hints<'a>(hints: AxisHints<'a>, ui: &Ui, axis: &'a Axis, most: usize, length: f32) -> AxisHints<'a> {
+    let font = TextStyle::Body.resolve(ui.style());
+    let width = ui.painter().layout_no_wrap(axis.label.clone(), font.clone(), Color32::PLACEHOLDER).size().x;
+    let size = (font.size * length / width.max(1.0)).floor().clamp(0.75 * font.size, font.size);
     let label = move |mark: GridMark, range: &std::ops::RangeInclusive<f64>| {
         let ticks = axis.ticks([*range.start(), *range.end()], most);
         ticks.into_iter().find(|tick| tick.position == mark.value).map(|tick| tick.label).unwrap_or_default()
     };
     hints
-        .label(axis.label.as_str())
+        .label(RichText::new(&axis.label).size(size))
         .formatter(label)
         .label_spacing(1.0..=2.0)
         .tick_label_color(Tokens::of(ui).weak)
-        .tick_label_font(TextStyle::Body.resolve(ui.style()))
+        .tick_label_font(font)
 }
 
 const SAMPLE: Vec2 = vec2(28.0, 18.0);
