@@ -88,7 +88,9 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
         let (laplacian, _) = crate::fem::laplacians(space.mesh(), alpha, beta, job)?;
         time("multigrid set-up for L", None, &mut || _ = black_box(Multigrid::new(&laplacian, job)));
         let (multigrid, load) = (Multigrid::new(&laplacian, job)?, vec![[1.0; 3]; laplacian.rows()]);
-        time("multigrid cycle, three components", None, &mut || _ = black_box(multigrid.solve(load.clone())));
+        time("multigrid cycle, three components", None, &mut || {
+            multigrid.solve(black_box(&mut load.clone()))
+        });
 
         let ingredients = Ingredients::new(space, alpha, beta, job)?;
         for cycle in [Cycle::Hybrid, Cycle::Multiplicative] {

@@ -19,10 +19,6 @@ pub fn single_mut(x: &mut [f64]) -> &mut [Lanes<1>] {
     x.as_chunks_mut().0
 }
 
-pub fn zeros<const N: usize>(size: usize) -> Vec<Lanes<N>> {
-    vec![[0.0; N]; size]
-}
-
 /// y += a x
 #[inline(always)]
 pub fn add<const N: usize>(y: &mut Lanes<N>, a: f64, x: Lanes<N>) {

@@ -11,6 +11,7 @@ pub mod ordering;
 mod product;
 pub mod projector;
 mod scalar;
+pub mod scratch;
 mod sets;
 pub mod sparse;
 pub mod sweep;

@@ -32,7 +32,7 @@ impl Cholesky {
         self.0.len()
     }
 
-    pub fn solve<const N: usize>(&self, mut x: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+    pub fn solve<const N: usize>(&self, x: &mut [Lanes<N>]) {
         for (i, row) in self.0.iter().enumerate() {
             let mut sum = x[i];
             row.iter().zip(&x[..i]).for_each(|(l, &x)| lanes::add(&mut sum, -l, x));
@@ -43,6 +43,5 @@ impl Cholesky {
             row.iter().zip(&mut x[..i]).for_each(|(l, x)| lanes::add(x, -l, value));
             x[i] = value;
         }
-        x
     }
 }

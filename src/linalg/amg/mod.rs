@@ -12,8 +12,9 @@ mod tests;
 
 use super::lanes::{self, Lanes};
 use super::product::galerkin;
+use super::scratch::Scratch;
 use super::sweep::Sweeps;
-use super::{Csr, Operator, sparse};
+use super::{Csr, Operator, sparse, vector};
 use crate::control::{Job, Result};
 use coarsest::Cholesky;
 
@@ -39,6 +40,7 @@ pub struct Level {
     coarse: Multigrid,
     /// Whether the level gets two cycles, which keeps a deep hierarchy as good as a shallow one.
     twice: bool,
+    scratch: Scratch,
 }
 
 impl Multigrid {
@@ -67,6 +69,7 @@ impl Multigrid {
             restriction,
             coarse,
             twice: false,
+            scratch: Scratch::default(),
         })))
     }
 
@@ -81,18 +84,28 @@ impl Multigrid {
         job.check()?;
         let coarse = Self::below(&galerkin(a, &prolongation, &restriction), a.nnz(), strength, job)?;
         let twice = a.nnz() as f64 <= SECOND_VISIT_SHARE * finer_entries as f64;
-        Ok(Self::Level(Box::new(Level { matrix, prolongation, restriction, coarse, twice })))
+        Ok(Self::Level(Box::new(Level {
+            matrix,
+            prolongation,
+            restriction,
+            coarse,
+            twice,
+            scratch: Scratch::default(),
+        })))
     }
 
-    /// Approximates A⁻¹b in each lane.
-    pub fn solve<const N: usize>(&self, b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+    /// Replaces b by an approximation of A⁻¹b, in each lane.
+    pub fn solve<const N: usize>(&self, b: &mut [Lanes<N>]) {
         match self {
             Self::Direct(factor) => factor.solve(b),
             Self::Level(level) if level.twice => {
-                let (mut x, mut r) = (level.cycle(b.clone()), lanes::zeros(b.len()));
-                level.matrix.residual(&b, &x, &mut r);
-                x.iter_mut().zip(level.cycle(r)).for_each(|(x, correction)| lanes::add(x, 1.0, correction));
-                x
+                let (mut x, mut r) = (level.scratch.take::<N>(b.len()), level.scratch.zeros::<N>(b.len()));
+                x.copy_from_slice(b);
+                level.cycle(&mut x);
+                level.matrix.residual(b, &x, &mut r);
+                level.cycle(&mut r);
+                b.copy_from_slice(&x);
+                vector::axpy(1.0, r.as_flattened(), b.as_flattened_mut());
             }
             Self::Level(level) => level.cycle(b),
         }
@@ -100,14 +113,15 @@ impl Multigrid {
 }
 
 impl Level {
-    fn cycle<const N: usize>(&self, mut b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
-        let (mut x, mut r) = (lanes::zeros(b.len()), lanes::zeros(b.len()));
-        self.matrix.forward(&b, &mut x, &mut r);
-        let mut coarse = lanes::zeros(self.restriction.rows());
+    fn cycle<const N: usize>(&self, b: &mut [Lanes<N>]) {
+        let (mut x, mut r) = (self.scratch.zeros::<N>(b.len()), self.scratch.zeros::<N>(b.len()));
+        self.matrix.forward(b, &mut x, &mut r);
+        let mut coarse = self.scratch.zeros::<N>(self.restriction.rows());
         lanes::add_product(&self.restriction, &r, &mut coarse);
-        lanes::add_product(&self.prolongation, &self.coarse.solve(coarse), &mut x);
-        self.matrix.backward(&mut b, &mut x);
-        x
+        self.coarse.solve(&mut coarse);
+        lanes::add_product(&self.prolongation, &coarse, &mut x);
+        self.matrix.backward(b, &mut x);
+        b.copy_from_slice(&x);
     }
 }
 
@@ -120,10 +134,8 @@ impl Operator<f64> for Multigrid {
     }
 
     fn apply(&self, b: &[f64], x: &mut [f64]) {
-        let n = self.size().max(1);
-        for (b, x) in b.chunks(n).zip(x.chunks_mut(n)) {
-            x.copy_from_slice(self.solve(lanes::single(b).to_vec()).as_flattened());
-        }
+        x.copy_from_slice(b);
+        x.chunks_mut(self.size().max(1)).for_each(|x| self.solve(lanes::single_mut(x)));
     }
 
     fn memory_bytes(&self) -> usize {

@@ -1,6 +1,5 @@
 use super::*;
 use crate::linalg::krylov::{Method, Settings, Stop, solve_unobserved};
-use crate::linalg::vector;
 
 /// The five-point matrix of −div(c ∇u) on an n × n grid with walls.
 fn diffusion(n: usize, c: impl Fn(usize, usize) -> f64) -> Csr<f64> {
@@ -56,7 +55,7 @@ fn threaded_sweeps_are_exact_gauss_seidel() {
     for threads in [1, 2, 3] {
         let sweeps = Job::silent().run(threads, |_| Ok(Sweeps::new(&a))).unwrap();
         let there_and_back = |b: &[f64]| {
-            let [mut x, mut r, mut again] = [(); 3].map(|()| lanes::zeros(b.len()));
+            let [mut x, mut r, mut again] = [(); 3].map(|()| vec![[0.0]; b.len()]);
             sweeps.forward(lanes::single(b), &mut x, &mut r);
             sweeps.residual(lanes::single(b), &x, &mut again);
             let residual = vector::difference(b, &a.times(x.as_flattened()));

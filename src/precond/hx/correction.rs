@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::inverse::Inverse;
 use super::skeleton::Skeleton;
 use crate::linalg::lanes::{self, Lanes};
+use crate::linalg::scratch::Scratch;
 use crate::linalg::{Csr, Operator};
 
 pub trait Correction: Send + Sync {
     /// Adds to `x` the correction for the residual `r`.
-    fn add(&self, r: &[f64], x: &mut [f64]);
+    fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch);
 
     fn memory_bytes(&self) -> usize;
 }
@@ -22,16 +23,19 @@ pub struct NodalCorrection {
 }
 
 impl Correction for NodalCorrection {
-    fn add(&self, r: &[f64], x: &mut [f64]) {
-        fn solve<const N: usize>(inverse: Option<&Inverse>, b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+    fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
+        fn solve<const N: usize>(inverse: Option<&Inverse>, b: &mut [Lanes<N>]) {
             match inverse {
                 Some(inverse) => inverse.solve(b),
-                None => lanes::zeros(b.len()),
+                None => b.fill([0.0; N]),
             }
         }
-        let (p, u) = self.skeleton.restrict(r);
-        let nodal = rayon::join(|| solve(self.gradient.as_ref(), p), || solve(self.vector.as_ref(), u));
-        self.skeleton.prolong(&nodal, x);
+        let (mut p, mut u) = self.skeleton.restrict(r, scratch);
+        rayon::join(
+            || solve::<1>(self.gradient.as_ref(), &mut p),
+            || solve::<3>(self.vector.as_ref(), &mut u),
+        );
+        self.skeleton.prolong(&p, &u, x);
     }
 
     fn memory_bytes(&self) -> usize {
@@ -48,10 +52,11 @@ pub struct Subspace {
 }
 
 impl Correction for Subspace {
-    fn add(&self, r: &[f64], x: &mut [f64]) {
-        let mut b = lanes::zeros(self.restriction.rows());
+    fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
+        let mut b = scratch.zeros::<1>(self.restriction.rows());
         lanes::add_product(&self.restriction, lanes::single(r), &mut b);
-        lanes::add_product(&self.prolongation, &self.inverse.solve(b), lanes::single_mut(x));
+        self.inverse.solve(&mut b);
+        lanes::add_product(&self.prolongation, &b, lanes::single_mut(x));
     }
 
     fn memory_bytes(&self) -> usize {

@@ -41,7 +41,8 @@ impl Inverse {
         Err(Error::from(failure).at("an auxiliary problem of Hiptmair–Xu"))
     }
 
-    pub fn solve<const N: usize>(&self, mut b: Vec<Lanes<N>>) -> Vec<Lanes<N>> {
+    /// Replaces b by the solution, in each lane.
+    pub fn solve<const N: usize>(&self, b: &mut [Lanes<N>]) {
         match self {
             Self::Multigrid(multigrid) => multigrid.solve(b),
             Self::Exact { factor, kept } => {
@@ -49,7 +50,6 @@ impl Inverse {
                 let x = factor.times(&places().map(|(i, lane)| b[i][lane]).collect::<Vec<_>>());
                 b.fill([0.0; N]);
                 places().zip(x).for_each(|((i, lane), x)| b[i][lane] = x);
-                b
             }
         }
     }

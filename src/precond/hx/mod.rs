@@ -26,6 +26,7 @@ pub use ingredients::Ingredients;
 pub use options::{Cycle, Inner, Options, Part};
 
 use super::Jacobi;
+use crate::linalg::scratch::Scratch;
 use crate::linalg::sweep::Sweeps;
 use crate::linalg::{Operator, lanes, vector};
 use correction::Correction;
@@ -37,6 +38,7 @@ pub struct HiptmairXu {
     smoother: Smoother,
     /// A sequential cycle goes through these and back, and meets the last one once.
     corrections: Vec<Box<dyn Correction>>,
+    scratch: Scratch,
 }
 
 enum Smoother {
@@ -57,13 +59,14 @@ impl HiptmairXu {
             Some(jacobi) => jacobi.apply(b, x),
             None => x.fill(0.0),
         }
-        self.corrections.iter().for_each(|correction| correction.add(b, x));
+        self.corrections.iter().for_each(|correction| correction.add(b, x, &self.scratch));
     }
 
     fn apply_sequential(&self, matrix: &Sweeps, smooths: bool, b: &[f64], x: &mut [f64]) {
-        let mut r = vec![0.0; b.len()];
+        let mut buffer = self.scratch.take::<1>(b.len());
+        let r = buffer.as_flattened_mut();
         if smooths {
-            matrix.forward(lanes::single(b), lanes::single_mut(x), lanes::single_mut(&mut r));
+            matrix.forward(lanes::single(b), lanes::single_mut(x), lanes::single_mut(r));
         } else {
             r.copy_from_slice(b);
             x.fill(0.0);
@@ -71,13 +74,13 @@ impl HiptmairXu {
         let there_and_back = self.corrections.iter().chain(self.corrections.iter().rev().skip(1));
         for (stage, correction) in there_and_back.enumerate() {
             if stage > 0 {
-                matrix.residual(lanes::single(b), lanes::single(x), lanes::single_mut(&mut r));
+                matrix.residual(lanes::single(b), lanes::single(x), lanes::single_mut(r));
             }
-            correction.add(&r, x);
+            correction.add(r, x, &self.scratch);
         }
         if smooths {
-            vector::update(&mut r, b, |_, b| b);
-            matrix.backward(lanes::single_mut(&mut r), lanes::single_mut(x));
+            vector::update(r, b, |_, b| b);
+            matrix.backward(lanes::single_mut(r), lanes::single_mut(x));
         }
     }
 }

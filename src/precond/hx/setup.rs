@@ -41,7 +41,8 @@ impl HiptmairXu {
 
         let setup = Setup { a, diagonal: sparse::diagonal(a), ingredients, options, job: &job.quiet() };
         let (corrections, smoother) = rayon::join(|| setup.corrections(cycle), || setup.smoother(cycle));
-        let mut hx = Self { size: a.rows(), cycle, smoother, corrections: corrections? };
+        let mut hx =
+            Self { size: a.rows(), cycle, smoother, corrections: corrections?, scratch: Default::default() };
         if let Some(fields) = loops {
             let relaxed =
                 (cycle == Cycle::Additive).then(|| loops::relaxed(a, &hx, fields, job)).transpose()?;

@@ -5,7 +5,8 @@
 use rayon::prelude::*;
 
 use crate::linalg::lanes::{self, Lanes};
-use crate::linalg::{Csr, sparse};
+use crate::linalg::scratch::{Buffer, Scratch};
+use crate::linalg::{Csr, sparse, vector};
 use crate::mesh::Point;
 
 const MIN_EDGES_PER_THREAD: usize = 4096;
@@ -17,9 +18,6 @@ pub struct Skeleton {
     halves: Vec<Lanes<3>>,
     dimension: usize,
 }
-
-/// A nodal function and a nodal vector field.
-pub type Nodal = (Vec<Lanes<1>>, Vec<Lanes<3>>);
 
 impl Skeleton {
     /// Each edge runs from its lower vertex to its higher, and the edges are sorted.
@@ -50,19 +48,20 @@ impl Skeleton {
     }
 
     /// (Gᵀr, Πᵀr)
-    pub fn restrict(&self, r: &[f64]) -> Nodal {
-        let sums = self.gather(r, |ends, r| {
+    pub fn restrict<'a>(&self, r: &[f64], scratch: &'a Scratch) -> (Buffer<'a, 1>, Buffer<'a, 3>) {
+        let sums = self.gather(r, scratch, |ends, r| {
             let [x, y, z] = self.half_edge(ends).map(|d| d * r);
             [[x, y, z, -r], [x, y, z, r]]
         });
-        rayon::join(
-            || sums.iter().map(|&[.., p]| [p]).collect(),
-            || sums.iter().map(|&[x, y, z, _]| [x, y, z]).collect(),
-        )
+        let (mut p, mut u) = (scratch.take::<1>(sums.len()), scratch.take::<3>(sums.len()));
+        for ((p, u), &[x, y, z, divergence]) in p.iter_mut().zip(u.iter_mut()).zip(sums.iter()) {
+            (*p, *u) = ([divergence], [x, y, z]);
+        }
+        (p, u)
     }
 
     /// x += Gp + Πu
-    pub fn prolong(&self, (p, u): &Nodal, x: &mut [f64]) {
+    pub fn prolong(&self, p: &[Lanes<1>], u: &[Lanes<3>], x: &mut [f64]) {
         lanes::for_each(x, |e, x| {
             let ([a, b], d) = (self.ends[e].map(|v| v as usize), self.half_edge(self.ends[e]));
             let along = |axis: usize| (u[a][axis] + u[b][axis]) * d[axis];
@@ -72,35 +71,37 @@ impl Skeleton {
 
     /// For each vertex, the sum of `values` over its edges.
     pub fn vertex_sums(&self, values: &[f64]) -> Vec<f64> {
-        self.gather(values, |_, value| [[value]; 2]).into_flattened()
+        self.gather(values, &Scratch::default(), |_, value| [[value]; 2]).as_flattened().to_vec()
     }
 
     /// Sums at the vertices what each edge `gives` to its two ends, from its entry of `values`.
-    fn gather<const N: usize>(
+    fn gather<'a, const N: usize>(
         &self,
         values: &[f64],
+        scratch: &'a Scratch,
         gives: impl Fn([u32; 2], f64) -> [Lanes<N>; 2] + Sync,
-    ) -> Vec<Lanes<N>> {
+    ) -> Buffer<'a, N> {
         let share = self.ends.len().div_ceil(rayon::current_num_threads()).max(MIN_EDGES_PER_THREAD);
-        // The edges are sorted, so a thread's sums start at its first vertex.
+        // The first thread has all vertices. The edges are sorted, so the others need only a range.
         let part = |(task, (ends, values)): (usize, (&[[u32; 2]], &[f64]))| {
-            let first = if task == 0 { 0 } else { ends[0][0] };
-            let last = ends.iter().map(|ends| ends[1]).fold(first, u32::max);
-            let mut sums = Vec::with_capacity(if task == 0 { self.halves.len() } else { 0 });
-            sums.resize((last - first) as usize + 1, [0.0; N]);
+            let range = match task {
+                0 => 0..self.halves.len(),
+                _ => ends[0][0] as usize..ends.iter().map(|ends| ends[1]).fold(0, u32::max) as usize + 1,
+            };
+            let mut buffer = scratch.zeros::<N>(range.len());
+            let sums = &mut *buffer;
             for (&[a, b], &value) in ends.iter().zip(values) {
                 let [to_a, to_b] = gives([a, b], value);
-                lanes::add(&mut sums[(a - first) as usize], 1.0, to_a);
-                lanes::add(&mut sums[(b - first) as usize], 1.0, to_b);
+                lanes::add(&mut sums[a as usize - range.start], 1.0, to_a);
+                lanes::add(&mut sums[b as usize - range.start], 1.0, to_b);
             }
-            (first as usize, sums)
+            (range, buffer)
         };
         let parts = self.ends.par_chunks(share).zip(values.par_chunks(share)).enumerate().map(part);
         let mut parts = parts.collect::<Vec<_>>().into_iter();
-        let (_, mut sums) = parts.next().unwrap_or_default();
-        sums.resize(self.halves.len(), [0.0; N]);
-        for (first, part) in parts {
-            sums[first..].iter_mut().zip(part).for_each(|(sum, part)| lanes::add(sum, 1.0, part));
+        let mut sums = parts.next().map_or_else(|| scratch.zeros(self.halves.len()), |(_, sums)| sums);
+        for (range, part) in parts {
+            vector::axpy(1.0, part.as_flattened(), sums[range].as_flattened_mut());
         }
         sums
     }
