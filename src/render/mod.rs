@@ -7,9 +7,9 @@ mod context;
 mod renderer;
 mod target;
 
-pub use context::with_context;
 #[cfg(test)]
-pub use context::{Offscreen, offscreen_for_test};
+pub use context::offscreen_for_test;
+pub use context::with_context;
 pub use renderer::{Look, Renderer};
 pub use target::{Image, Target};
 

@@ -125,6 +125,11 @@ fn the_viewport_and_the_lessons_windows_match_their_snapshots() {
     user.press(Modifiers::NONE, Key::Escape);
     user.click("Lessons");
     user.click("All lessons…");
-    differing.extend(snapshot("gallery", &user.photograph(rect(45.0, 35.0, 600.0, 310.0))));
+    // Only the first row's words are compared, since the thumbnails above them are regenerated.
+    let title =
+        Experiment::from_toml(crate::experiment::builtin::LESSONS[0].1).unwrap().lesson.unwrap().title;
+    let card = user.0.get_by_role_and_label(Role::Button, &title).rect();
+    differing
+        .extend(snapshot("gallery", &user.photograph(rect(card.left(), card.bottom() - 90.0, 900.0, 92.0))));
     assert_alike(&differing);
 }

@@ -4,9 +4,9 @@ use egui::{Align, Button, Key, Layout, Rect, Response, Slider, Ui, UiBuilder, ve
 
 use super::{Canvas, pressed};
 use crate::app::views::Picture;
-use crate::app::{Cx, capture, widgets};
+use crate::app::{Cx, capture};
 use crate::experiment::View;
-use crate::experiment::view::{Cut, CutAxis, Selection};
+use crate::experiment::view::{Cut, CutAxis};
 
 const WIDTH: f32 = 86.0;
 const FIRST_EXPLODE: f64 = 0.5;

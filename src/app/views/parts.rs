@@ -66,16 +66,23 @@ pub fn controls(ui: &mut Ui, cx: &mut Cx) {
             "The rest, which is L²-orthogonal to every curl-free field",
         ),
     ];
-    let size = egui::vec2(148.0, ui.spacing().interact_size.y);
-    ui.allocate_ui(size, |ui| widgets::dropdown(ui, "Part of the field", &mut style.helmholtz, &parts));
-    let names: Vec<String> =
-        (1..=levels).map(|steps| format!("{} down", text::counted(steps, "level", "levels"))).collect();
-    let mut meshes = vec![(0, "Own mesh", "The field on the mesh that it was computed on")];
-    meshes.extend(names.iter().enumerate().map(|(index, name)| (index + 1, name.as_str(), PROJECTION)));
     style.coarser = style.coarser.min(levels);
-    ui.allocate_ui(size, |ui| {
-        let choice =
-            ui.add_enabled_ui(levels > 0, |ui| widgets::dropdown(ui, "Level", &mut style.coarser, &meshes));
-        choice.response.on_disabled_hover_text("Refine the mesh, and a field can be projected back to it");
+    let button =
+        egui::Button::new("Part ▾").selected(style.helmholtz != FieldPart::Whole || style.coarser > 0);
+    let button =
+        ui.add(button).on_hover_text("Show only a part of the field, or its projection to a coarser mesh");
+    egui::Popup::menu(&button).show(|ui| {
+        for (part, name, tip) in parts {
+            ui.radio_value(&mut style.helmholtz, part, name).on_hover_text(tip);
+        }
+        ui.separator();
+        ui.radio_value(&mut style.coarser, 0, "On its own mesh");
+        for steps in 1..=levels {
+            let name = format!("{} down", text::counted(steps, "level", "levels"));
+            ui.radio_value(&mut style.coarser, steps, name).on_hover_text(PROJECTION);
+        }
+        if levels == 0 {
+            widgets::caption(ui, "Refine the mesh, and a field can be projected back to it.");
+        }
     });
 }
