@@ -41,7 +41,7 @@ impl Window {
         };
         match half {
             Half::View => self.viewport.picture().map(Subject::View),
-            Half::Plot => self.plots.figure.clone().map(Subject::Plot).ok_or_else(no_figure),
+            Half::Plot => self.plots.figure.clone().map(Box::new).map(Subject::Plot).ok_or_else(no_figure),
         }
     }
 

@@ -33,12 +33,15 @@ struct Settings {
     title: Option<String>,
 }
 
+/// What a preview is drawn for.
+type Question = (Settings, Option<Subject>);
+
 pub struct SaveDialog {
     gl: Option<Gl>,
     is_open: bool,
     settings: Settings,
     /// The preview, or why there is none, and what it was drawn for.
-    preview: Option<((Settings, Option<Subject>), Result<TextureHandle>)>,
+    preview: Option<(Question, Result<TextureHandle>)>,
 }
 
 /// Asks for the dialog, from anywhere in the window.

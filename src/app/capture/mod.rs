@@ -34,7 +34,7 @@ const LAYOUT: [f32; 2] = [720.0, 480.0];
 #[derive(Clone)]
 pub enum Subject {
     View(Arc<Picture>),
-    Plot(Figure),
+    Plot(Box<Figure>),
 }
 
 impl PartialEq for Subject {

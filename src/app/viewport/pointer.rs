@@ -29,11 +29,14 @@ enum Drag {
     },
 }
 
+/// A scene's id, the eye, the pointer's place, and whether it is the brush that asks.
+type Question = (u64, Eye, Pos2, bool);
+
 #[derive(Default)]
 pub struct Pointer {
     drag: Drag,
     /// The last thing that was looked for, so that a pointer at rest costs nothing.
-    hover: Option<((u64, Eye, Pos2, bool), Option<Hit>)>,
+    hover: Option<(Question, Option<Hit>)>,
 }
 
 impl Pointer {
