@@ -139,9 +139,3 @@ fn stops() {
         );
     }
 }
-
-#[test]
-#[ignore]
-fn scratch_timings() {
-    window_timings();
-}

@@ -21,11 +21,3 @@ pub use operator::{Complexified, Operator};
 pub use scalar::{Scalar, c64};
 pub use sets::DisjointSets;
 pub use sparse::Csr;
-
-/// The threads of the current job, for faer.
-pub fn par() -> faer::Par {
-    match rayon::current_num_threads() {
-        1 => faer::Par::Seq,
-        threads => faer::Par::rayon(threads),
-    }
-}

@@ -98,6 +98,7 @@ static HEXAHEDRON: ReferenceCell = ReferenceCell {
 };
 
 impl CellType {
+    #[cfg(test)]
     pub const ALL: [Self; 4] = [Self::Triangle, Self::Quadrilateral, Self::Tetrahedron, Self::Hexahedron];
 
     #[inline]

@@ -16,10 +16,6 @@ pub struct Extremes {
 }
 
 impl Extremes {
-    pub fn condition(self) -> f64 {
-        self.max / self.min
-    }
-
     pub(super) fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }

@@ -22,18 +22,6 @@ pub enum Cycle {
     Multiplicative,
 }
 
-impl Cycle {
-    pub const ALL: [Self; 3] = [Self::Additive, Self::Hybrid, Self::Multiplicative];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Additive => "additive",
-            Self::Hybrid => "hybrid",
-            Self::Multiplicative => "multiplicative",
-        }
-    }
-}
-
 /// One of the three terms of B.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -56,13 +56,16 @@ impl Problem {
 
     /// Of BA, as a long run from a random load sees it.
     fn condition(&self, hx: &HiptmairXu) -> f64 {
-        self.solve(hx, &self.random(0), 1e-20).extremes.unwrap().condition()
+        let extremes = self.solve(hx, &self.random(0), 1e-20).extremes.unwrap();
+        extremes.max / extremes.min
     }
 }
 
 fn every_variant() -> impl Iterator<Item = Options> {
-    let with_each_cycle =
-        |inner| Cycle::ALL.map(|cycle| Options { cycle: Some(cycle), ..Options::new(inner) });
+    let with_each_cycle = |inner| {
+        [Cycle::Additive, Cycle::Hybrid, Cycle::Multiplicative]
+            .map(|cycle| Options { cycle: Some(cycle), ..Options::new(inner) })
+    };
     [Inner::Exact, Inner::Multigrid].into_iter().flat_map(with_each_cycle)
 }
 

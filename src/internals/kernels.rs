@@ -1,63 +1,17 @@
-//! What the benchmarks time: whole runs, and the kernels that they spend their time in.
+//! The kernels that a run of `hx` spends its time in, for the benchmarks.
 
 use std::hint::black_box;
-use std::path::Path;
-use std::time::Instant;
 
 use crate::control::{Job, Result};
 use crate::experiment::Experiment;
-use crate::export::folder;
 use crate::linalg::amg::Multigrid;
 use crate::linalg::sweep::Sweeps;
 use crate::linalg::{Operator, lanes, sparse, vector};
 use crate::precond::hx::{Cycle, HiptmairXu, Ingredients, Inner, Options};
 use crate::study::Study;
 
-/// The first run of an experiment.
-#[derive(Clone, Copy)]
-pub struct Timing {
-    /// The size of the system.
-    pub unknowns: usize,
-    /// Of the Krylov method.
-    pub steps: usize,
-    /// For the mesh, its topology, A and b.
-    pub assembly_seconds: f64,
-    /// For set-up and solve.
-    pub seconds: f64,
-}
-
 /// Times a kernel, given its name and the bytes of matrix that it must read, if that is its limit.
 pub type Timer<'a> = dyn FnMut(&str, Option<usize>, &mut dyn FnMut()) + Send + 'a;
-
-/// Solves an experiment from nothing, and perhaps exports it.
-pub fn solve(toml: &str, threads: usize, export: Option<&Path>) -> Timing {
-    measure(toml, threads, |study, experiment, job| {
-        let start = Instant::now();
-        let unknowns = study.system(experiment, job)?.space.size();
-        let assembly_seconds = start.elapsed().as_secs_f64();
-        let run = &study.solve(experiment, &experiment.runs[0], job)?.report;
-        assert!(run.converged, "a run that does not converge has no time");
-        if let Some(path) = export {
-            folder::write(study, experiment, &study.report(experiment, job, &mut |_| {})?, path, job)?;
-        }
-        Ok(Timing {
-            unknowns,
-            steps: run.iterations,
-            assembly_seconds,
-            seconds: run.setup_seconds + run.solve_seconds,
-        })
-    })
-}
-
-/// The seconds that the diagnosis of an experiment's layout takes, and its loops over all gaps.
-pub fn diagnose(toml: &str, threads: usize) -> (f64, usize) {
-    measure(toml, threads, |study, experiment, job| {
-        let _kept = (study.mesh(experiment, job)?, study.materials(experiment, job)?);
-        let start = Instant::now();
-        let loops = study.layout(experiment, job)?.loops().count();
-        Ok((start.elapsed().as_secs_f64(), loops))
-    })
-}
 
 /// Hands each kernel to `time`, on the system of an experiment.
 pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
@@ -83,6 +37,7 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
             sweeps.backward(lanes::single_mut(&mut r), lanes::single_mut(&mut x));
         });
 
+        time("mesh, topology, A and b", None, &mut || _ = black_box(Study::fresh().system(experiment, job)));
         time("assembly of A", None, &mut || _ = black_box(space.matrix(alpha, beta, job)));
         time("assembly of L and S", None, &mut || _ = black_box(Ingredients::new(space, alpha, beta, job)));
         let (laplacian, _) = crate::fem::laplacians(space.mesh(), alpha, beta, job)?;
@@ -96,9 +51,9 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
         for cycle in [Cycle::Hybrid, Cycle::Multiplicative] {
             let options = Options { cycle: Some(cycle), ..Options::new(Inner::Multigrid) };
             let set_up = || HiptmairXu::new(a, &ingredients, None, &options, job);
-            time(&format!("{} set-up", cycle.name()), None, &mut || _ = black_box(set_up()));
+            time(&format!("{cycle:?} set-up"), None, &mut || _ = black_box(set_up()));
             let hx = set_up()?;
-            time(&format!("{} cycle", cycle.name()), None, &mut || hx.apply(&b, &mut x));
+            time(&format!("{cycle:?} cycle"), None, &mut || hx.apply(&b, &mut x));
         }
         Ok(())
     });

@@ -1,0 +1,38 @@
+//! `direct` and `h-lu` against a peer.
+//!
+//! `CURLSCOPE_FACTOR_PEER` holds the peer's command, with `{}` for the folder of Matrix Market files and `{accuracy}`
+//! for the block accuracy, which is 0 for an exact factor. It prints JSON with `analyse_seconds`, `factor_seconds`,
+//! `cg_seconds`, `cg_iterations` and `factor_entries`.
+
+use crate::problems::cube;
+use crate::program::{Case, Solve, fastest, number};
+
+/// Fewer than elsewhere, since a factor takes long.
+const ROUNDS: usize = 3;
+
+fn peer(case: &Case, accuracy: &str) -> Option<Solve> {
+    let line = std::env::var("CURLSCOPE_FACTOR_PEER").ok()?.replace("{accuracy}", accuracy);
+    let outcome = case.peer(&line, 1e-8)?;
+    let number = |key| number(&outcome.json, key);
+    Some(Solve {
+        seconds: ["analyse_seconds", "factor_seconds", "cg_seconds"].map(number).iter().sum(),
+        steps: number("cg_iterations"),
+        entries: number("factor_entries"),
+        peak_mib: outcome.peak_mib,
+    })
+}
+
+pub fn race() {
+    println!("{:<20}{:>9}{:>7}{:>10}{:>7}", "Cube, n = 32", "seconds", "steps", "entries", "MiB");
+    for (name, accuracy, key) in [("direct", "0", ""), ("h-lu", "1e-2", "accuracy = 1e-2")] {
+        let case = Case::text(&format!("{}[[run]]\npreconditioner = '{name}'\n{key}", cube(32)));
+        case.export();
+        let round = |_| [Some(case.solve(1)), Some(case.solve(2)), peer(&case, accuracy)];
+        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
+        for (index, rival) in ["1 thread", "2 threads", "the peer"].into_iter().enumerate() {
+            let Some(best) = fastest(rounds.iter().filter_map(|round| round[index])) else { continue };
+            let (label, Solve { seconds, steps, entries, peak_mib }) = (format!("{name}, {rival}"), best);
+            println!("{label:<20}{seconds:>9.2}{steps:>7}{:>9.1}M{peak_mib:>7.0}", 1e-6 * entries);
+        }
+    }
+}
