@@ -182,7 +182,12 @@ impl App {
         self.note_unsaved();
         if before.essence() != self.state.experiment.essence() {
             self.state.revision += 1;
-            self.launch(if self.state.live { Launch::IfCheap } else { Launch::Never });
+            let is_step = before.step_reached() != self.state.experiment.step_reached();
+            self.launch(match (is_step, self.state.live) {
+                (true, _) => Launch::IfBearable,
+                (false, true) => Launch::IfCheap,
+                (false, false) => Launch::Never,
+            });
         }
     }
 
@@ -206,7 +211,8 @@ impl App {
         state.opened += 1;
         state.revision += 1;
         self.note_unsaved();
-        self.launch(Launch::IfCheap);
+        let is_step = self.state.experiment.step_reached().is_some();
+        self.launch(if is_step { Launch::IfBearable } else { Launch::IfCheap });
     }
 
     fn stop(&mut self) {

@@ -13,8 +13,6 @@ use crate::mesh::Mesh;
 use crate::scene::Parts;
 use crate::study::{Cost, Report, Study, SweepPoint};
 
-/// In Live mode, work that is estimated at more seconds than this waits for Run.
-const PATIENCE: f64 = 5.0;
 /// For so long the old result stays whole, so that a quick job replaces it without a flicker.
 const GRACE: Duration = Duration::from_millis(150);
 
@@ -22,8 +20,23 @@ const GRACE: Duration = Duration::from_millis(150);
 #[derive(Clone, Copy, PartialEq)]
 pub enum Launch {
     Now,
+    /// A lesson's step: its author chose the cost, and a lecturer should not need a second click.
+    IfBearable,
+    /// An edit in Live mode.
     IfCheap,
     Never,
+}
+
+impl Launch {
+    /// Work that is estimated at more seconds than this waits for Run.
+    fn patience(self) -> f64 {
+        match self {
+            Self::Now => f64::INFINITY,
+            Self::IfBearable => 30.0,
+            Self::IfCheap => 5.0,
+            Self::Never => f64::NEG_INFINITY,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -148,9 +161,9 @@ impl Task {
         }
         let known = self.finished.as_ref().map(|finished| &*finished.0);
         let cost = Cost::new(&experiment, &mesh, known);
-        if self.launch == Launch::Never || self.launch == Launch::IfCheap && cost.total() > PATIENCE {
+        if cost.total() > self.launch.patience() {
             outbox.post(|news| news.deferred = Some(cost.total()));
-            if self.launch == Launch::Never || cost.unswept > PATIENCE {
+            if cost.unswept > self.launch.patience() {
                 return Ok(());
             }
             experiment.sweeps.clear();

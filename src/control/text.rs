@@ -58,6 +58,12 @@ pub fn seconds(time: f64) -> String {
     }
 }
 
+/// The same words, with no line break allowed on either side of a relation: `κ = 22`.
+pub fn unbroken(text: &str) -> String {
+    let bind = |text: String, sign| text.replace(&format!(" {sign} "), &format!("\u{a0}{sign}\u{a0}"));
+    ['=', '≈'].into_iter().fold(text.to_owned(), bind)
+}
+
 /// The known name that an unknown one is most likely a slip for.
 pub fn nearest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let unknown = unknown.to_lowercase();

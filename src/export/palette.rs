@@ -26,13 +26,13 @@ pub fn solver(name: &str) -> Rgb {
     match name {
         "none" => GREY,
         "jacobi" => ORANGE,
-        "gauss-seidel" => SKY,
+        "gauss-seidel" => OLIVE,
         "direct" => GREEN,
         "hx-exact" => VERMILION,
         "hx" => BLUE,
         "auxiliary" => PURPLE,
         "h-lu" => PINK,
-        "h-inverse" => OLIVE,
+        "h-inverse" => SKY,
         other => series(other.bytes().map(usize::from).sum()),
     }
 }

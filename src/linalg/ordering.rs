@@ -1,35 +1,19 @@
 //! Fill-reducing orderings by METIS's nested dissection.
 //!
 //! METIS draws on a global random generator, so calls that overlap would change each other's result.
-//! One lock keeps them apart. The last few orderings are kept, since a repaint leaves the pattern alone.
+//! One lock keeps them apart.
 
-use std::hash::BuildHasher;
 use std::ptr::null_mut;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::{Csr, sparse};
 use crate::control::{Error, Job, Result};
 
-const KEPT_ORDERINGS: usize = 8;
-
 static METIS: Mutex<()> = Mutex::new(());
-/// Oldest first, by the hash of their pattern. A collision could only cost fill.
-static KEPT: Mutex<Vec<(u64, Arc<[u32]>)>> = Mutex::new(Vec::new());
 
 /// The rows of a matrix with a symmetric pattern, in the order in which to eliminate them.
-pub fn nested_dissection<T>(a: &Csr<T>, job: &Job) -> Result<Arc<[u32]>> {
-    let key = rustc_hash::FxBuildHasher.hash_one((sparse::row_starts(a), a.indices()));
-    let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, order)) = kept().iter().find(|(hash, order)| *hash == key && order.len() == a.rows()) {
-        return Ok(Arc::clone(order));
-    }
-    let order: Arc<[u32]> = Graph::of(a)?.order(job)?.into();
-    let mut kept = kept();
-    if kept.len() == KEPT_ORDERINGS {
-        kept.remove(0);
-    }
-    kept.push((key, Arc::clone(&order)));
-    Ok(order)
+pub fn nested_dissection<T>(a: &Csr<T>, job: &Job) -> Result<Vec<u32>> {
+    Graph::of(a)?.order(job)
 }
 
 /// Where each row comes in `order`.

@@ -81,7 +81,7 @@ impl Lessons {
 }
 
 impl App {
-    /// Following a lesson is no work that could be lost, and its steps never wait for Run.
+    /// Following a lesson is no work that could be lost.
     pub(super) fn go_to_step(&mut self, step: usize) {
         let experiment = match self.state.experiment.at_step(step) {
             Ok(experiment) => experiment,

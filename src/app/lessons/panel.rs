@@ -3,6 +3,7 @@
 use egui::{Align, Button, Layout, RichText, Sense, Stroke, Ui, vec2};
 
 use crate::app::{Command, Cx, theme, widgets};
+use crate::control::text::unbroken;
 
 pub fn show(ui: &mut Ui, cx: &mut Cx, index: usize, revealed: &mut bool) {
     let (tokens, lesson) = (cx.tokens, cx.draft.lesson.clone().unwrap_or_default());
@@ -77,7 +78,7 @@ fn dots(ui: &mut Ui, cx: &Cx, index: usize) -> Option<usize> {
 }
 
 fn prose(text: &str) -> RichText {
-    RichText::new(reflow(text)).size(14.0)
+    RichText::new(unbroken(&reflow(text))).size(14.0)
 }
 
 /// Joins the lines of each paragraph, since a file breaks them where its own width ends.

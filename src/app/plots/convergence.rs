@@ -75,11 +75,7 @@ fn figure(curves: &[Curve], seconds: bool) -> Figure {
         let condition = run
             .condition
             .map(|kappa| format!(", κ {} {}", if run.estimated { "≈" } else { "=" }, text::number(kappa)));
-        let label = format!(
-            "{}{}",
-            curve.legend(),
-            condition.unwrap_or_default().replace(' ', "\u{a0}").replacen('\u{a0}', " ", 1)
-        );
+        let label = curve.legend() + &condition.unwrap_or_default();
         figure.series.push(Series::line(label, curve.color, points).dashed(curve.dash));
         if figure.rules.iter().all(|rule| rule.value != run.tolerance) {
             figure.rules.push(Rule::horizontal(run.tolerance, "tolerance"));

@@ -168,7 +168,7 @@ pub fn legend(ui: &mut Ui, figure: &Figure) -> Option<usize> {
                     if let Some(shape) = series.marker {
                         marker(ui.painter(), sample.center(), shape, color);
                     }
-                    ui.add(egui::Label::new(&series.label).wrap());
+                    ui.add(egui::Label::new(crate::control::text::unbroken(&series.label)).wrap());
                 });
                 if row.response.contains_pointer() {
                     lit = Some(index);

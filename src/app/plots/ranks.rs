@@ -122,7 +122,7 @@ fn error_figure(curve: &ErrorCurve) -> Figure {
         let points =
             (1..=last).map(|rank| [rank as f64, (intercept + slope * (rank as f64).sqrt()).exp()]).collect();
         let label = format!(
-            "our fit: {} exp(−{} √r)",
+            "our fit: {}\u{a0}exp(−{}√r)",
             text::significant(intercept.exp(), 2),
             text::significant(-slope, 2)
         );

@@ -1,7 +1,8 @@
-//! Sorted eigenvalues against their number, one curve for each case of a sweep.
+//! Sorted eigenvalues against their number, one curve for each case of a sweep, or for the one result.
 
 use super::{Plot, Sheet};
 use crate::app::{Command, Cx, widgets};
+use crate::experiment::view::Selection;
 use crate::experiment::{Experiment, value_in_words};
 use crate::export::{Axis, Dash, Figure, Marker, Series, palette};
 use crate::study::{Report, SweepPoint};
@@ -9,8 +10,10 @@ use crate::study::{Report, SweepPoint};
 pub const PLOT: Plot = Plot {
     name: "spectra",
     title: "Spectra",
-    hint: "The eigenvalues, or the resonances, of every case of the sweep",
-    offered: |cx| !cx.draft.sweeps.is_empty() && !choices(cx.draft).is_empty(),
+    hint: "The resonances or the eigenvalues in order, for every case of a sweep",
+    offered: |cx| {
+        cx.draft.problem.resonances > 1 || !cx.draft.sweeps.is_empty() && !choices(cx.draft).is_empty()
+    },
     show,
 };
 
@@ -18,17 +21,16 @@ pub const PLOT: Plot = Plot {
 const MOST_MARKED: usize = 60;
 const RESONANCES: &str = "Resonances";
 
-/// The runs that list more than one eigenvalue, and the resonances.
+/// The resonances, and the runs that list more than one eigenvalue.
 fn choices(experiment: &Experiment) -> Vec<&str> {
     let runs = experiment.runs.iter().filter(|run| run.eigenvalues > 1).map(|run| run.label());
-    runs.chain((experiment.problem.resonances > 1).then_some(RESONANCES)).collect()
+    (experiment.problem.resonances > 1).then_some(RESONANCES).into_iter().chain(runs).collect()
 }
 
 fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let names: Vec<String> = choices(cx.draft).into_iter().map(str::to_owned).collect();
-    let Some(first) = names.first().filter(|_| !cx.draft.sweeps.is_empty()) else {
-        return sheet
-            .message("This plot needs a sweep, and a run that asks for several eigenvalues.", |_| {});
+    let Some(first) = names.first() else {
+        return sheet.message("This plot needs several resonances, or several eigenvalues of a run.", |_| {});
     };
     let style = &mut cx.draft.view.figure;
     let mut chosen = names.iter().find(|name| **name == style.quantity).unwrap_or(first).as_str();
@@ -37,10 +39,15 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         chosen.clone_into(&mut style.quantity);
         style.reset_axes();
     }
+    sheet.stale = cx.state.is_stale();
+    if cx.draft.sweeps.is_empty() {
+        return show_one(sheet, cx, chosen);
+    }
     match cx.state.report().and_then(|report| report.sweep.as_ref()) {
         Some(points) => {
-            sheet.stale = cx.state.is_stale();
-            sheet.figure(figure(points, chosen));
+            let label =
+                |point: &SweepPoint| point.set.values().map(value_in_words).collect::<Vec<_>>().join(", ");
+            sheet.figure(figure(points.iter().map(|point| (label(point), &point.result)), chosen));
         }
         None if cx.state.is_working() => sheet.message("The first case is on its way.", |_| {}),
         None => sheet.message("The sweep has not run yet.", |ui| {
@@ -51,6 +58,24 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     }
 }
 
+/// The present result alone. A click on a resonance shows its mode.
+fn show_one(sheet: &mut Sheet, cx: &mut Cx, chosen: &str) {
+    let Some(report) = cx.state.report().filter(|report| values(report, chosen).is_some()) else {
+        return sheet.message("They have not been computed yet.", |_| {});
+    };
+    let mut figure = figure([(String::new(), report)].into_iter(), chosen);
+    if chosen == RESONANCES {
+        widgets::caption(&mut sheet.side, "Click one to see its mode.");
+        if let Selection::Resonance(index) = cx.draft.view.selection {
+            figure.highlight = figure.series[0].points.get(index).copied();
+        }
+    }
+    if let Some(at) = sheet.figure(figure).clicked.filter(|_| chosen == RESONANCES) {
+        cx.draft.view.selection = Selection::Resonance(at.point);
+        cx.draft.view.show("resonances");
+    }
+}
+
 fn values<'a>(case: &'a Report, chosen: &str) -> Option<&'a Vec<f64>> {
     case.runs
         .iter()
@@ -58,15 +83,14 @@ fn values<'a>(case: &'a Report, chosen: &str) -> Option<&'a Vec<f64>> {
         .map_or(case.resonances.as_ref(), |run| run.lowest.as_ref())
 }
 
-fn figure(points: &[SweepPoint], chosen: &str) -> Figure {
-    let number = Axis::linear("number, from the lowest").starting_at(0.0);
+fn figure<'a>(cases: impl Iterator<Item = (String, &'a Report)>, chosen: &str) -> Figure {
+    let number = Axis::count("number, from the lowest").starting_at(0.0);
     let mut figure = match chosen {
         RESONANCES => Figure::new("The lowest resonances", number, Axis::linear("k²").starting_at(0.0)),
         run => Figure::new(format!("The spectrum of BA: {run}"), number, Axis::log("λ of BA")),
     };
-    for (index, point) in points.iter().enumerate() {
-        let Some(values) = values(&point.result, chosen) else { continue };
-        let label = point.set.values().map(value_in_words).collect::<Vec<_>>().join(", ");
+    for (index, (label, case)) in cases.enumerate() {
+        let Some(values) = values(case, chosen) else { continue };
         let places = values.iter().zip(1..).map(|(&value, number)| [f64::from(number), value]).collect();
         let series = Series::line(label, palette::series(index), places).dashed(Dash::nth(index));
         figure.series.push(if values.len() <= MOST_MARKED {

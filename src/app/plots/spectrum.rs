@@ -78,12 +78,21 @@ impl Rows {
         } else {
             "eigenvalue λ of BA"
         });
+        // The decade below an outlier gets its tick, so that the outlier's size can be read.
+        let least = curves.iter().filter_map(|curve| curve.run().lambda_min).fold(f64::INFINITY, f64::min);
+        let has_outliers =
+            curves.iter().any(|curve| curve.run().outliers.is_some_and(|outliers| outliers > 0));
+        let x = if has_outliers && least > 0.0 {
+            x.starting_at(0.5 * 10f64.powf(least.log10().floor()))
+        } else {
+            x
+        };
         let names = curves.iter().rev().map(|curve| curve.label.clone()).collect();
         let mut rows = Self { figure: Figure::new("Spectrum", x, Axis::names(names)), picks: Vec::new() };
         for (row, curve) in curves.iter().enumerate() {
             rows.add_run(curve, (curves.len() - 1 - row) as f64);
         }
-        if curves.iter().any(|curve| curve.run().outliers.is_some_and(|outliers| outliers > 0)) {
+        if has_outliers {
             let label = format!("outlier: below a {OUTLIER_JUMP}× jump");
             rows.add(Series::markers(label, OUTLIER, Marker::Diamond, Vec::new()), Vec::new());
         }
@@ -127,10 +136,10 @@ fn legend(curve: &Curve) -> String {
         (None, ..) => "B is singular, so λ = 0 and κ = ∞".to_owned(),
         (Some(kappa), Some(outliers @ 1..), Some(rest)) => {
             let outliers = counted(outliers, "outlier", "outliers");
-            format!("κ\u{a0}=\u{a0}{}, and {} without {outliers}", number(kappa), number(rest))
+            format!("κ = {}, and {} without {outliers}", number(kappa), number(rest))
         }
         (Some(kappa), ..) => {
-            format!("κ\u{a0}{}\u{a0}{}", if run.estimated { '≈' } else { '=' }, number(kappa))
+            format!("κ {} {}", if run.estimated { '≈' } else { '=' }, number(kappa))
         }
     };
     format!("{}: {summary}", curve.legend())

@@ -117,7 +117,10 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         sheet.table(table).and_then(|(row, column)| Some((column.checked_sub(1)?, row)))
     } else {
         if quantity.key == "condition" {
-            tracks.extend(REDUCED.tracks(experiment, points, &curves).into_iter().map(Track::reduced));
+            let mut reduced = REDUCED.tracks(experiment, points, &curves);
+            // With no thorny vertex the reduced κ is κ itself.
+            reduced.retain(|new| tracks.iter().all(|track| track.cells != new.cells));
+            tracks.extend(reduced.into_iter().map(Track::reduced));
         }
         sheet.offer(table);
         let figure = figure(experiment, &tracks, quantity);

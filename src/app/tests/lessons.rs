@@ -4,6 +4,7 @@ use egui::{Key, Modifiers};
 
 use super::{SMALL, User};
 use crate::app::Command;
+use crate::app::state::Status;
 use crate::experiment::Experiment;
 use crate::experiment::builtin::LESSONS;
 
@@ -40,6 +41,15 @@ fn a_lesson_opens_at_its_first_step_and_following_it_is_no_unsaved_work() {
     assert!(user.sees("Paint a third block.") && !user.state().unsaved);
     user.click("Back");
     assert_eq!((user.alphas()[1], user.state().experiment.view.explode), (1e-4, 0.0));
+}
+
+#[test]
+fn a_step_is_computed_even_when_edits_would_wait_for_run() {
+    let (mut user, folder) = (User::new(SMALL), tempfile::tempdir().unwrap());
+    open(&mut user, &format!("{SMALL}{STEPS}"), &folder);
+    user.send(Command::ToggleLive);
+    user.click("Next");
+    assert!(matches!(user.state().status, Status::Done(_)) && !user.state().is_stale());
 }
 
 #[test]

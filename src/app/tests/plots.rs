@@ -84,3 +84,14 @@ fn a_figure_is_saved_with_the_label_that_was_typed() {
     user.enter("Path", path.to_str().unwrap());
     assert!(std::fs::read_to_string(path).unwrap().contains(">CG iteration</text>"));
 }
+
+#[test]
+fn a_click_on_a_resonance_shows_its_mode() {
+    let mut user = User::new(
+        "mesh = { shape = 'cube', cells = 3 }\nproblem = { resonances = 4 }\nview = { plot = 'spectra' }",
+    );
+    assert_eq!(user.figure().series[0].points.len(), 4);
+    user.click_point(0, 3);
+    let view = &user.state().experiment.view;
+    assert_eq!((view.name.as_str(), view.selection), ("resonances", Selection::Resonance(3)));
+}

@@ -101,7 +101,7 @@ fn variance(finest: &Input, _: &Input, moment: &SecondMoment) -> Result<Picture>
     let values = || corners.iter().flatten().copied();
     scene.title = format!("The variance, {} in total", text::number(total));
     scene.bar = Some(if moment.variance.is_negative() {
-        scene.title += ". Blue is negative, which no true variance is";
+        scene.title += ": blue is negative";
         signed_bar(TITLE, values())
     } else {
         let peak = values().fold(0.0, f64::max);

@@ -88,7 +88,7 @@ pub struct Factor<T> {
 
 impl<T: Scalar> Factor<T> {
     pub fn new(a: &Csr<T>, definiteness: Definiteness, job: &Job) -> Result<Self, FactorError> {
-        Self::with_symbolic(&Arc::new(Symbolic::new(a, job)?), a, definiteness, job)
+        Self::with_symbolic(&Symbolic::of(a, job)?, a, definiteness, job)
     }
 
     /// Factors a matrix whose pattern has been analysed.

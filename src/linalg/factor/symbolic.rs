@@ -1,7 +1,8 @@
 //! The pattern of the factor, known before any numeric work: panels of columns that share their rows.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use faer::perm::PermRef;
 use faer::sparse::SymbolicSparseColMatRef;
@@ -15,6 +16,12 @@ use crate::linalg::{Csr, ordering, sparse};
 
 /// Wider supernodes are cut, so that each step of the factorisation is short.
 const MAX_WIDTH: usize = 256;
+/// Analyses are kept, since a repaint leaves the pattern alone: so many, and beside the newest so many bytes.
+const KEPT_COUNT: usize = 8;
+const KEPT_BYTES: usize = 128 << 20;
+
+/// Oldest first, by the hash of their pattern. The factorisation refuses an analysis that does not fit its matrix.
+static KEPT: Mutex<Vec<(u64, Arc<Symbolic>)>> = Mutex::new(Vec::new());
 
 /// Consecutive columns of L, stored as one dense matrix.
 pub(super) struct Panel {
@@ -38,12 +45,31 @@ impl Panel {
 /// The analysis of one sparsity pattern. It serves every matrix with that pattern, or with a part of it.
 pub struct Symbolic {
     /// The rows of A in the order of elimination, and the inverse of that map.
-    pub(super) order: Arc<[u32]>,
+    pub(super) order: Vec<u32>,
     pub(super) positions: Vec<u32>,
     pub(super) panels: Vec<Panel>,
 }
 
 impl Symbolic {
+    /// The analysis of this pattern, which is made only if none is kept.
+    pub fn of<T>(a: &Csr<T>, job: &Job) -> Result<Arc<Self>> {
+        let key = rustc_hash::FxBuildHasher.hash_one((sparse::row_starts(a), a.indices()));
+        let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = kept().iter().find(|(hash, known)| *hash == key && known.size() == a.rows())
+        {
+            return Ok(Arc::clone(known));
+        }
+        let symbolic = Arc::new(Self::new(a, job)?);
+        let mut kept = kept();
+        while kept.len() >= KEPT_COUNT
+            || kept.iter().map(|(_, old)| old.memory_bytes()).sum::<usize>() > KEPT_BYTES
+        {
+            kept.remove(0);
+        }
+        kept.push((key, Arc::clone(&symbolic)));
+        Ok(symbolic)
+    }
+
     pub fn new<T>(a: &Csr<T>, job: &Job) -> Result<Self> {
         let order = ordering::nested_dissection(a, job)?;
         job.step("analysing", 0.0)?;
