@@ -68,6 +68,8 @@ pub struct Layout {
     pub gap_count: usize,
     /// Absent in 2D, and where the coefficients change from cell to cell.
     pub theory: Option<Theory>,
+    /// Whether β was negative or complex, so that this is the diagnosis of the positive definite counterpart.
+    pub of_counterpart: bool,
     /// The rank of the largest α round each edge.
     edge_level: Vec<u32>,
     wall_vertices: Vec<bool>,
@@ -97,6 +99,7 @@ pub fn diagnose(mesh: &Mesh, alpha: &[f64], beta: &[f64], pec: &[bool], job: &Jo
         gaps: gaps?,
         gap_count: medium.values.len().saturating_sub(1),
         theory: None,
+        of_counterpart: false,
         edge_level: medium.edge_level,
         wall_vertices: medium.wall_vertices,
     };

@@ -46,7 +46,13 @@ impl Layout {
     pub fn verdict(&self, measured: Option<Measured>) -> Verdict {
         let overruled = measured.and_then(|measured| self.measurement(measured));
         let measured = overruled.is_some();
-        let (health, sentence) = overruled.unwrap_or_else(|| self.prediction());
+        let (health, mut sentence) = overruled.unwrap_or_else(|| self.prediction());
+        if self.of_counterpart {
+            sentence = format!(
+                "{} (for the positive definite counterpart, with |β| for β).",
+                sentence.trim_end_matches('.')
+            );
+        }
         Verdict { health, sentence, measured }
     }
 

@@ -9,23 +9,30 @@ const CHUNK: usize = 16_384;
 /// Independent partial sums, which the compiler turns into SIMD.
 const LANES: usize = 8;
 
-fn sum_of<T: Scalar>(x: &[T], y: &[T], term: impl Fn(T, T) -> T + Sync) -> T {
+fn sum_of<T: Scalar>(x: &[T], y: &[T], term: impl Fn(T, T) -> T + Sync + Copy) -> T {
     assert_eq!(x.len(), y.len());
-    let chunk_sum = |(x, y): (&[T], &[T])| -> T {
-        let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    if x.len() <= CHUNK {
+        return serial_sum(x, y, term);
+    }
+    let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
+    chunks.map(|(x, y)| serial_sum(x, y, term)).collect::<Vec<T>>().into_iter().sum()
+}
+
+/// Σ term(xᵢ, yᵢ) on this thread, for slices of one length. Unlike [`dot`], it suits very short ones.
+#[inline(always)]
+pub fn serial_sum<T: Scalar>(x: &[T], y: &[T], term: impl Fn(T, T) -> T) -> T {
+    let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let mut sum = T::default();
+    if !x.is_empty() {
         let mut sums = [T::default(); LANES];
         for (x, y) in x.iter().zip(y) {
             for lane in 0..LANES {
                 sums[lane] += term(x[lane], y[lane]);
             }
         }
-        sums.into_iter().chain(x_rest.iter().zip(y_rest).map(|(&x, &y)| term(x, y))).sum()
-    };
-    if x.len() <= CHUNK {
-        return chunk_sum((x, y));
+        sum = sums.into_iter().sum();
     }
-    let sums: Vec<T> = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK)).map(chunk_sum).collect();
-    sums.into_iter().sum()
+    x_rest.iter().zip(y_rest).fold(sum, |sum, (&x, &y)| sum + term(x, y))
 }
 
 /// The inner product xᴴy.

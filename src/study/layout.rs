@@ -9,6 +9,7 @@ use crate::control::{Error, Job, Result};
 use crate::experiment::Experiment;
 use crate::layout::{self, Class, Gap, Layout, Theory, ThornyVertex, Verdict};
 use crate::linalg::{Csr, sparse};
+use crate::material::Character;
 
 /// The `layout` part of a report.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -83,7 +84,9 @@ impl Study {
             let counted =
                 materials.counterpart_beta().into_iter().zip(kernel::conducting_cells(&mesh, &materials));
             let beta: Vec<f64> = counted.map(|(beta, counts)| if counts { beta } else { 0.0 }).collect();
-            layout::diagnose(&mesh, &materials.alpha, &beta, &materials.pec, job)
+            let mut layout = layout::diagnose(&mesh, &materials.alpha, &beta, &materials.pec, job)?;
+            layout.of_counterpart = materials.character() != Character::Positive;
+            Ok(layout)
         })
     }
 

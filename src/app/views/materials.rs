@@ -143,6 +143,8 @@ fn mark_defects(scene: &mut Scene, body: &Body) {
         let pick = Selection::Defect(index);
         let marker =
             |position| Marker { position: body.place(position), symbol, paint, label: String::new(), pick };
+        // Cells of a type that is not drawn lie outside the body.
+        defect.positions.iter().for_each(|position| scene.include(&body.place(position)));
         scene.markers.extend(defect.positions.iter().map(marker));
         let name = match defect.kind {
             DefectKind::CoincidentNodes => "coincident nodes",
@@ -189,7 +191,12 @@ fn controls(ui: &mut Ui, cx: &mut Cx, _: Option<&Picture>) {
     if ui.add(egui::Button::new("Brush").selected(painting)).on_hover_text(tip).clicked() {
         actions::BRUSH.send(cx);
     }
-    let hint = if painting { "Click or drag on the mesh to paint it" } else { "Drag to turn, click to pick" };
+    let is_flat = cx.state.model.as_ref().is_some_and(|model| model.mesh.dimension() == 2);
+    let hint = match (painting, is_flat) {
+        (true, _) => "Click or drag on the mesh to paint it",
+        (false, true) => "Drag to move, click to pick",
+        (false, false) => "Drag to turn, click to pick",
+    };
     ui.add(egui::Label::new(egui::RichText::new(hint).small().weak()).truncate());
 }
 

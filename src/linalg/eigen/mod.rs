@@ -70,14 +70,16 @@ pub fn extremes(pencil: &Pencil, count: usize, seed: u64, job: &Job) -> Result<E
     ensure_block_fits(n, count)?;
     let mut rng = fastrand::Rng::with_seed(seed);
     let start = pencil.start(lobpcg::block_size(count), &mut rng)?;
-    let top = lanczos::Top::find(pencil, &start[..n], job)?;
+    let first = start[..n].to_vec();
     let problem = Problem {
         metric: pencil.b,
         image: &|_, v| pencil.a.times(v),
         projector: pencil.projector,
         end: End::Lowest,
     };
-    let found = problem.solve(start, count, job)?;
+    let (found, top) =
+        rayon::join(|| problem.solve(start, count, job), || lanczos::Top::find(pencil, &first, &job.quiet()));
+    let (top, found) = (top?, found?);
     let converged = found.converged && top.converged;
     if !converged && n <= SMALL {
         return whole::extremes(pencil, count, job);

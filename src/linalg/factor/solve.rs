@@ -14,7 +14,7 @@ pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]
         for (j, column) in values.entries.chunks(panel.rows.len()).enumerate() {
             let solved = local[j] / column[j].re();
             local[j] = solved * values.pivots.signs[j].conjugate();
-            vector::axpy(-solved, &column[j + 1..], &mut local[j + 1..]);
+            local[j + 1..].iter_mut().zip(&column[j + 1..]).for_each(|(x, &l)| *x -= solved * l);
         }
         for (&row, &value) in panel.rows.iter().zip(&local) {
             x[row as usize] = value;
@@ -23,7 +23,8 @@ pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]
     for (panel, values) in panels.iter().zip(values).rev() {
         gather(&panel.rows, 1, x, &mut local);
         for (j, column) in values.entries.chunks(panel.rows.len()).enumerate().rev() {
-            local[j] = (local[j] - vector::bilinear(&column[j + 1..], &local[j + 1..])) / column[j].re();
+            let known = vector::serial_sum(&column[j + 1..], &local[j + 1..], |l, x| l * x);
+            local[j] = (local[j] - known) / column[j].re();
         }
         x[panel.columns.clone()].copy_from_slice(&local[..panel.width()]);
     }

@@ -92,8 +92,8 @@ impl Correction {
         if m == 0 {
             return;
         }
-        let restricted: Vec<f64> =
-            r.chunks(n).flat_map(|r| sparse::transposed_product(&self.inclusion, r)).collect();
+        let restricted =
+            Vec::from_iter(r.chunks(n).map(|r| sparse::transposed_product(&self.inclusion, r))).concat();
         for (w, y) in self.inner.times(&restricted).chunks(m).zip(y.chunks_mut(n)) {
             vector::axpy(1.0, &sparse::product(&self.inclusion, w), y);
         }

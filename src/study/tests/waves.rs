@@ -83,3 +83,13 @@ fn a_solution_gives_a_resonance_away_and_a_coarse_mesh_is_named() {
     assert!(warns(&solve(-18.9), "a resonance") && !warns(&solve(-10.0), "resonance"));
     assert!(warns(&solve(-100.0), "only 2.51 cells per wavelength") && !warns(&solve(-5.0), "wavelength"));
 }
+
+#[test]
+fn the_verdict_on_a_wave_says_that_it_is_the_counterpart_s() {
+    let verdict = |beta: &str| {
+        let report =
+            compute(&format!("mesh = {{ shape = 'cube', cells = 2 }}\nproblem = {{ beta = {beta} }}"));
+        report.layout.unwrap().verdict.sentence
+    };
+    assert_eq!(["1", "-1", "[1, 1]"].map(|beta| verdict(beta).contains("counterpart")), [false, true, true]);
+}
