@@ -5,10 +5,7 @@
 //! `cg_seconds`, `cg_iterations` and `factor_entries`.
 
 use crate::problems::cube;
-use crate::program::{Case, Solve, fastest, number};
-
-/// Fewer than elsewhere, since a factor takes long.
-const ROUNDS: usize = 3;
+use crate::program::{Case, Solve, number, take_turns};
 
 fn peer(case: &Case, accuracy: &str) -> Option<Solve> {
     let line = std::env::var("CURLSCOPE_FACTOR_PEER").ok()?.replace("{accuracy}", accuracy);
@@ -27,10 +24,9 @@ pub fn race() {
     for (name, accuracy, key) in [("direct", "0", ""), ("h-lu", "1e-2", "accuracy = 1e-2")] {
         let case = Case::text(&format!("{}[[run]]\npreconditioner = '{name}'\n{key}", cube(32)));
         case.export();
-        let round = |_| [Some(case.solve(1)), Some(case.solve(2)), peer(&case, accuracy)];
-        let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-        for (index, rival) in ["1 thread", "2 threads", "the peer"].into_iter().enumerate() {
-            let Some(best) = fastest(rounds.iter().filter_map(|round| round[index])) else { continue };
+        let bests = take_turns(|| [Some(case.solve(1)), Some(case.solve(2)), peer(&case, accuracy)]);
+        for (rival, best) in ["1 thread", "2 threads", "the peer"].into_iter().zip(bests) {
+            let Some(best) = best else { continue };
             let (label, Solve { seconds, steps, entries, peak_mib }) = (format!("{name}, {rival}"), best);
             println!("{label:<20}{seconds:>9.2}{steps:>7}{:>9.1}M{peak_mib:>7.0}", 1e-6 * entries);
         }

@@ -6,7 +6,7 @@
 use std::path::PathBuf;
 
 use crate::problems::{cube, lattice};
-use crate::program::{Case, ROUNDS, Solve, fastest, number};
+use crate::program::{Case, Solve, fastest, number, take_turns};
 
 const TOLERANCE: f64 = 1e-8;
 /// At a contrast of 1e6 the lattice's rounding floor is near the usual tolerance.
@@ -43,13 +43,8 @@ fn print_race(name: &str, case: &Case, tolerance: f64, peers: &[&str]) {
             ["setup_seconds", "solve_seconds", "iterations"].map(|key| number(&outcome.json, key));
         Some(Solve { seconds: setup + solve, steps, entries: f64::NAN, peak_mib: outcome.peak_mib })
     };
-    let round = |_| [Some(case.solve(1)), Some(case.solve(2)), fastest(peers.iter().filter_map(peer))];
-    let rounds: Vec<_> = (0..ROUNDS).map(round).collect();
-    let [Some(one), Some(two), rival] =
-        [0, 1, 2].map(|i| fastest(rounds.iter().filter_map(|round| round[i])))
-    else {
-        return;
-    };
+    let round = || [Some(case.solve(1)), Some(case.solve(2)), fastest(peers.iter().filter_map(peer))];
+    let [Some(one), Some(two), rival] = take_turns(round) else { return };
     let figures = |Solve { steps, seconds, peak_mib, .. }| format!("{steps:>5}{seconds:>7.3}{peak_mib:>5.0}");
     print!("{name:<16}{unknowns:>9}{}{:>14.3}{:>6.2}", figures(one), two.seconds, one.seconds / two.seconds);
     let rival = rival.map(|rival| format!("{:>26}{:>7.2}", figures(rival), rival.seconds / one.seconds));
@@ -61,8 +56,9 @@ pub fn scaling() {
     for cells in [16, 32, 48, 68] {
         let case = with_hx(&cube(cells), "");
         let unknowns = number(&case.run(1).json, "unknowns");
-        let Solve { steps, seconds, peak_mib, .. } =
-            fastest((0..ROUNDS).map(|_| case.solve(1))).expect("there is a round");
+        let [Some(Solve { steps, seconds, peak_mib, .. })] = take_turns(|| [Some(case.solve(1))]) else {
+            return;
+        };
         let (time, memory) = (1e6 * seconds / unknowns, f64::from(1 << 20) * peak_mib / unknowns);
         println!("n = {cells:<10}{unknowns:>10}{steps:>7}{seconds:>9.3}{time:>16.2}{memory:>19.0}");
     }

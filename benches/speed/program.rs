@@ -1,6 +1,7 @@
 //! Running Curlscope or a peer as a process of its own, so that both start cold and have a peak of memory.
 
 use std::io::{Read, Seek};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -8,8 +9,9 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// Rivals take turns so often, and the best time of each counts.
-pub const ROUNDS: usize = 5;
+/// Rivals take turns between so few and so many times, and no further round starts after this long.
+const ROUNDS: RangeInclusive<usize> = 2..=7;
+const PATIENCE: Duration = Duration::from_secs(45);
 /// Between two looks at a running process.
 const POLL: Duration = Duration::from_millis(10);
 
@@ -85,6 +87,15 @@ impl Case {
 /// NaN if there is none.
 pub fn number(json: &Value, key: &str) -> f64 {
     json[key].as_f64().unwrap_or(f64::NAN)
+}
+
+/// The best of each rival, over rounds in which each has one turn.
+pub fn take_turns<const N: usize>(round: impl Fn() -> [Option<Solve>; N]) -> [Option<Solve>; N] {
+    let (start, mut rounds) = (Instant::now(), Vec::new());
+    while rounds.len() < *ROUNDS.start() || rounds.len() < *ROUNDS.end() && start.elapsed() < PATIENCE {
+        rounds.push(round());
+    }
+    std::array::from_fn(|rival| fastest(rounds.iter().filter_map(|round| round[rival])))
 }
 
 pub fn fastest(solves: impl IntoIterator<Item = Solve>) -> Option<Solve> {

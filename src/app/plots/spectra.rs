@@ -77,10 +77,8 @@ fn show_one(sheet: &mut Sheet, cx: &mut Cx, chosen: &str) {
 }
 
 fn values<'a>(case: &'a Report, chosen: &str) -> Option<&'a Vec<f64>> {
-    case.runs
-        .iter()
-        .find(|run| run.name == chosen)
-        .map_or(case.resonances.as_ref(), |run| run.lowest.as_ref())
+    let resonances = case.resonance_frequencies.as_ref().or(case.resonances.as_ref());
+    case.runs.iter().find(|run| run.name == chosen).map_or(resonances, |run| run.lowest.as_ref())
 }
 
 fn figure<'a>(cases: impl Iterator<Item = (String, &'a Report)>, chosen: &str) -> Figure {
@@ -91,6 +89,9 @@ fn figure<'a>(cases: impl Iterator<Item = (String, &'a Report)>, chosen: &str) -
     };
     for (index, (label, case)) in cases.enumerate() {
         let Some(values) = values(case, chosen) else { continue };
+        if chosen == RESONANCES && case.resonance_frequencies.is_some() {
+            "frequency (Hz)".clone_into(&mut figure.y.label);
+        }
         let places = values.iter().zip(1..).map(|(&value, number)| [f64::from(number), value]).collect();
         let series = Series::line(label, palette::series(index), places).dashed(Dash::nth(index));
         figure.series.push(if values.len() <= MOST_MARKED {

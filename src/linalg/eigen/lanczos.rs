@@ -23,6 +23,18 @@ pub struct Top {
     rows: Vec<(f64, f64)>,
 }
 
+/// A few steps, in which an indefinite B shows. LOBPCG can take very long to notice one.
+pub fn probe(pencil: &Pencil, start: &[f64], job: &Job) -> Result<()> {
+    let mut recurrence = Recurrence::new(pencil, start)?;
+    for _ in 0..MIN_STEPS {
+        job.check()?;
+        if INVARIANT * recurrence.advance(pencil)? >= recurrence.coupling {
+            break;
+        }
+    }
+    Ok(())
+}
+
 impl Top {
     pub fn find(pencil: &Pencil, start: &[f64], job: &Job) -> Result<Self> {
         let mut recurrence = Recurrence::new(pencil, start)?;

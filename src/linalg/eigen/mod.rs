@@ -71,6 +71,7 @@ pub fn extremes(pencil: &Pencil, count: usize, seed: u64, job: &Job) -> Result<E
     let mut rng = fastrand::Rng::with_seed(seed);
     let start = pencil.start(lobpcg::block_size(count), &mut rng)?;
     let first = start[..n].to_vec();
+    lanczos::probe(pencil, &first, job)?;
     let problem = Problem {
         metric: pencil.b,
         image: &|_, v| pencil.a.times(v),
