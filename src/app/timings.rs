@@ -1,4 +1,4 @@
-//! How quickly the window answers, for `cargo bench --bench window`. It runs the real frames, without OpenGL.
+//! How quickly the window answers, for `cargo bench -- window`. It runs the real frames, without OpenGL.
 
 use std::time::{Duration, Instant};
 
