@@ -34,9 +34,18 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         )
         .with_inner_size([1440.0, 900.0])
         .with_min_inner_size([900.0, 560.0]);
-    let options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
+    let window_builder = Some(Box::new(never_full_screen) as _);
+    let options = eframe::NativeOptions { viewport, window_builder, ..eframe::NativeOptions::default() };
     eframe::run_native(APP_ID, options, Box::new(|cc| Ok(Box::new(Desktop::new(cc, file)))))
         .map_err(|error| Error::input(format!("cannot open a window: {error}")))
+}
+
+/// A window that was closed during a presentation is remembered as full screen, but opens with no presentation to end.
+fn never_full_screen(remembered: egui::ViewportBuilder) -> egui::ViewportBuilder {
+    match remembered.fullscreen {
+        Some(true) => remembered.with_fullscreen(false).with_maximized(true),
+        _ => remembered,
+    }
 }
 
 impl Desktop {
