@@ -51,7 +51,7 @@ pub fn bytes(size: f64) -> String {
 /// A duration: `12.5 ms`, `3.2 s`, `4 min`.
 pub fn seconds(time: f64) -> String {
     match time {
-        ..1.0 => format!("{} ms", significant(1e3 * time, if time < 1e-3 { 1 } else { 3 })),
+        ..0.9995 => format!("{} ms", significant(1e3 * time, if time < 1e-3 { 1 } else { 3 })),
         ..120.0 => format!("{} s", number(time)),
         ..7200.0 => format!("{} min", significant(time / 60.0, 2)),
         _ => format!("{} h", significant(time / 3600.0, 2)),
