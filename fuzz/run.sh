@@ -20,6 +20,7 @@ for parser in "$@"; do
     mfem) seeds=("$meshes"/mfem*) ;;
     abaqus) seeds=("$meshes"/*.inp) ;;
     comsol) seeds=("$meshes"/*.mphtxt) ;;
+    experiment) target=$parser seeds=(tests/data/seeds/experiment/* tests/samples/*.toml assets/lessons/* assets/tables/6.1.toml) ;;
     *) target=$parser seeds=(tests/data/seeds/"$parser"/*) ;;
     esac
     mkdir -p "fuzz/corpus/$parser"

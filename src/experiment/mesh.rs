@@ -106,6 +106,8 @@ impl MeshSettings {
         for key in [("scale", self.scale.is_some()), ("merge_nodes", self.merge_nodes)] {
             exclusive("mesh", ("shape", self.shape.is_some()), key)?;
         }
+        let is_printable = self.file.as_ref().is_none_or(|file| !file.contains(char::is_control));
+        require(is_printable, "mesh.file", "a path with no tab, line break or other control character")?;
         require_positive(self.side, "mesh.side")?;
         require_positive(self.scale, "mesh.scale")?;
         let Some(shape) = self.shape else {

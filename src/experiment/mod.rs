@@ -20,6 +20,7 @@ mod suggest;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod typed;
 pub mod view;
 
 use std::collections::BTreeMap;
@@ -107,6 +108,8 @@ pub struct Origin {
     pub folder: PathBuf,
     /// The text that was read, whose comments and layout a save keeps.
     text: Option<Arc<str>>,
+    /// Whether its lines ended as on Windows, which a save keeps too.
+    has_crlf: bool,
 }
 
 impl Experiment {
@@ -146,7 +149,7 @@ impl Experiment {
             published: None,
             steps: Vec::new(),
             pins: Vec::new(),
-            origin: Origin { folder: self.origin.folder.clone(), text: None },
+            origin: Origin { folder: self.origin.folder.clone(), ..Origin::default() },
             ..self.clone()
         }
     }

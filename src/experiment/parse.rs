@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Deserialize;
 use toml_edit::{Document, Item, Value};
 
-use super::{Experiment, FORMAT};
+use super::{Experiment, FORMAT, typed};
 use crate::control::limits::MAX_EXPERIMENT_BYTES;
 use crate::control::{Error, Result, text};
 
@@ -40,11 +40,9 @@ impl Experiment {
         if text.len() as u64 > MAX_EXPERIMENT_BYTES {
             return Err(too_large());
         }
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let text =
-            mend_windows_paths(&if text.contains('\n') { text.into() } else { text.replace('\r', "\n") });
-        let mut experiment = Reader { text: &text, has_lines: true }.read()?;
-        experiment.origin.text = Some(text.into());
+        let tidied = typed::tidied(text);
+        let mut experiment = Reader { text: &tidied, has_lines: true }.read()?;
+        (experiment.origin.text, experiment.origin.has_crlf) = (Some(tidied.into()), text.contains("\r\n"));
         Ok(experiment)
     }
 }
@@ -59,28 +57,6 @@ pub(super) fn too_large() -> Error {
 /// Reads text that the program wrote, whose line numbers would mean nothing to the user.
 pub(super) fn generated(text: &str) -> Result<Experiment> {
     Reader { text, has_lines: false }.read()
-}
-
-/// Turns the backslashes in `file = "meshes\team7.msh"` into slashes, before TOML reads them as escapes.
-fn mend_windows_paths(text: &str) -> String {
-    let mend = |line: &str| -> Option<String> {
-        let after_key = line[line.find("file")? + "file".len()..].trim_start().strip_prefix('=')?;
-        let (path, rest) = after_key.trim_start().strip_prefix('"')?.split_once('"')?;
-        let is_unicode = |part: &str| {
-            part.strip_prefix('u')
-                .and_then(|hex| hex.get(..4))
-                .is_some_and(|hex| u16::from_str_radix(hex, 16).is_ok())
-        };
-        let mut parts = path.split('\\');
-        let first = parts.next()?;
-        let is_escaped =
-            path.contains("\\\\") && !path.replace("\\\\", "").contains('\\') || path.ends_with('\\');
-        let mended: String =
-            parts.flat_map(|part| [if is_unicode(part) { "\\" } else { "/" }, part]).collect();
-        let start = &line[..line.len() - rest.len() - path.len() - 1];
-        (!is_escaped && !start.contains('#')).then(|| format!("{start}{first}{mended}\"{rest}"))
-    };
-    text.split_inclusive('\n').map(|line| mend(line).unwrap_or_else(|| line.to_owned())).collect()
 }
 
 struct Reader<'a> {

@@ -15,12 +15,9 @@ const INLINE_WIDTH: usize = 90;
 impl Experiment {
     /// The text of the experiment's file.
     pub fn to_toml(&self) -> String {
-        let original =
-            self.origin.text.as_deref().and_then(|text| {
-                Some((text, text.parse::<DocumentMut>().ok()?, parse::generated(text).ok()?))
-            });
-        let (text, mut document, before) =
-            original.unwrap_or_else(|| ("", DocumentMut::new(), Self::new(MeshSettings::default())));
+        let read = |text: &str| Some((text.parse::<DocumentMut>().ok()?, parse::generated(text).ok()?));
+        let blank = || (DocumentMut::new(), Self::new(MeshSettings::default()));
+        let (mut document, before) = self.origin.text.as_deref().and_then(read).unwrap_or_else(blank);
         let comments_before = comments(&document);
         if !document.contains_key("format") {
             document.insert("format", toml_edit::value(i64::from(FORMAT)));
@@ -31,8 +28,7 @@ impl Experiment {
         let kept = comments(&document);
         let orphans = comments_before.iter().filter(|comment| !kept.contains(comment));
         let rewritten = orphans.fold(document.to_string(), |text, comment| text + comment + "\n");
-        let rewritten = rewritten.replace("\r\n", "\n");
-        if text.contains("\r\n") { rewritten.replace('\n', "\r\n") } else { rewritten }
+        if self.origin.has_crlf { rewritten.replace('\n', "\r\n") } else { rewritten }
     }
 }
 

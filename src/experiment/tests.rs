@@ -114,6 +114,7 @@ fn paths_pick_entries_by_name_or_index() {
         let message = experiment.set(path, &json!(1)).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+    assert!(experiment.set("mesh.file", &json!("a\tb.msh")).unwrap_err().to_string().contains("no tab"));
     assert_eq!(experiment, before);
 }
 
@@ -129,6 +130,22 @@ fn saving_rewrites_only_what_changed() {
     assert!(text.contains("alpha = 1e-6 # soft\n\n# The baseline.\n[[run]]"), "{text}");
     assert!(text.ends_with("max_iterations = 50\n# loose\n"), "{text}");
     assert_eq!(Experiment::from_toml(&text).unwrap().tree(), experiment.tree());
+}
+
+#[test]
+fn text_of_several_lines_is_the_same_whatever_the_line_ends() {
+    let unix = "format = 1\n[mesh]\nshape = 'cube'\n[[run]]\nname = \"\"\"one\ntwo\"\"\"\n";
+    let windows = unix.replace('\n', "\r\n");
+    let mut experiment = Experiment::from_toml(&windows).unwrap();
+    assert_eq!(experiment.get("run.0.name"), Some(json!("one\ntwo")));
+    assert_eq!(experiment.to_toml(), windows);
+    for name in ["three\nfour", "five\r\nsix", "file = \"a\\b\""] {
+        experiment.set("run.0.name", &json!(name)).unwrap();
+        assert_eq!(
+            Experiment::from_toml(&experiment.to_toml()).unwrap().get("run.0.name"),
+            Some(json!(name))
+        );
+    }
 }
 
 #[test]
