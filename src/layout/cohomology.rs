@@ -6,7 +6,6 @@
 //! Each basis field lives on a *cut*: the surface where two branches of the forest meet.
 
 use std::cmp::Reverse;
-use std::collections::VecDeque;
 
 use super::complex::Complex;
 use super::forest::{Forest, Preference, Region, Walls};
@@ -70,13 +69,12 @@ impl Basis {
 
 struct Propagation<'a> {
     complex: &'a Complex<'a>,
-    faces: &'a [bool],
     unknown: Vec<bool>,
     values: Vec<Combination>,
-    /// The unknown edges of each face.
+    /// The unknown edges of each face of the region. Other faces count none.
     missing: Vec<u8>,
-    /// Faces with at most one unknown edge.
-    ready: VecDeque<u32>,
+    /// Faces with at most one unknown edge. Any order gives the same basis, and the newest are still in the cache.
+    ready: Vec<u32>,
     /// Each parameter's edge.
     seeds: Vec<usize>,
     /// A constrained parameter, in terms of earlier ones.
@@ -84,7 +82,7 @@ struct Propagation<'a> {
 }
 
 impl<'a> Propagation<'a> {
-    fn new(complex: &'a Complex, region: &'a Region, forest: &Forest) -> Self {
+    fn new(complex: &'a Complex, region: &Region, forest: &Forest) -> Self {
         let mut unknown: Vec<bool> =
             region.edges.iter().zip(region.held).map(|(&e, &held)| e && !held).collect();
         forest.edges().for_each(|edge| unknown[edge] = false);
@@ -98,7 +96,6 @@ impl<'a> Propagation<'a> {
             .collect();
         Self {
             complex,
-            faces: &region.faces,
             values: vec![Vec::new(); unknown.len()],
             unknown,
             ready: (0..missing.len() as u32).filter(|&face| missing[face as usize] == 1).collect(),
@@ -116,17 +113,18 @@ impl<'a> Propagation<'a> {
 
     fn fix(&mut self, edge: usize, value: Combination) {
         (self.unknown[edge], self.values[edge]) = (false, value);
-        for &face in self.complex.edge_faces.of(edge).iter().filter(|&&face| self.faces[face as usize]) {
-            self.missing[face as usize] -= 1;
-            if self.missing[face as usize] == 1 {
-                self.ready.push_back(face);
+        for &face in self.complex.edge_faces.of(edge) {
+            let missing = &mut self.missing[face as usize];
+            *missing = missing.saturating_sub(1);
+            if *missing == 1 {
+                self.ready.push(face);
             }
         }
     }
 
     /// Makes the circulation round every ready face zero.
     fn propagate(&mut self, job: &Job) -> Result<()> {
-        while let Some(face) = self.ready.pop_front() {
+        while let Some(face) = self.ready.pop() {
             let face = face as usize;
             if face.is_multiple_of(FACES_PER_CHECK) {
                 job.check()?;

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::complex::Complex;
+use super::complex::{Complex, other_end};
 use super::medium::Medium;
-use super::search::Search;
+use super::search::{self, Search};
 use crate::control::{Job, Result};
 use crate::linalg::{Csr, sparse};
 use crate::mesh::{Mesh, Point};
@@ -49,7 +49,6 @@ pub struct Loop {
     pub contrast: f64,
     /// βL²/α across the loop.
     pub damping: f64,
-
     /// Whether it is still a loop of the next gap down.
     pub lasts: bool,
 }
@@ -84,13 +83,14 @@ pub fn gaps(medium: &Medium, complex: &Complex, job: &Job) -> Result<Vec<Gap>> {
     if !medium.is_walled() || medium.wall_pieces() > 1 {
         levels.insert(0, 0);
     }
-    let searches: Vec<Search> =
-        levels.par_iter().map(|&level| Search::new(medium, complex, level, job)).collect::<Result<_>>()?;
+    let preferences = if levels.is_empty() { Vec::new() } else { search::preferences(medium) };
+    let search = |&level: &u32| Search::new(medium, complex, &preferences, level, job);
+    let searches: Vec<Search> = levels.par_iter().map(search).collect::<Result<_>>()?;
     let mut gaps: Vec<Gap> = Vec::new();
     let mut below = None;
     for search in searches {
         job.check()?;
-        let (loops, linked) = describe(medium, &search, below.as_ref());
+        let (loops, linked) = describe(medium, complex, &search, below.as_ref());
         let Search { level, cuts, .. } = search;
         below = Some(linked);
         let soft = level.checked_sub(1).map_or(0.0, |below| medium.values[below as usize]);
@@ -136,7 +136,12 @@ struct Linked {
     soft: Vec<f64>,
 }
 
-fn describe(medium: &Medium, search: &Search, below: Option<&Linked>) -> (Vec<Loop>, Linked) {
+fn describe(
+    medium: &Medium,
+    complex: &Complex,
+    search: &Search,
+    below: Option<&Linked>,
+) -> (Vec<Loop>, Linked) {
     let &Search { level, ref cuts, ref cycles, ref depth } = search;
     let mesh = medium.mesh;
     let mut linked = Linked { by_edge: sparse::transpose(cuts), soft: Vec::new() };
@@ -151,14 +156,13 @@ fn describe(medium: &Medium, search: &Search, below: Option<&Linked>) -> (Vec<Lo
             medium.values[cut.clone().map(|edge| medium.edge_level[edge]).max().unwrap_or(level) as usize];
         let beta = mean(cut.clone().map(|edge| medium.edge_beta[edge]));
         let rim = mean(cut.map(|edge| soft_alpha[edge]).filter(|&alpha| alpha > 0.0));
-        let lower = below.and_then(|below| below.softest_crossed(mesh, cycle));
+        let lower = below.and_then(|below| below.softest_crossed(complex, cycle));
         let soft = lower.map_or(rim, |lower| lower.min(rim));
         linked.soft.push(soft);
         Loop {
             curve: smoothed(mesh, cycle, depth),
             contrast: stiff / soft,
             damping: beta * extent(mesh, cycle).powi(2) / stiff,
-
             lasts: lower.is_some(),
         }
     };
@@ -167,9 +171,9 @@ fn describe(medium: &Medium, search: &Search, below: Option<&Linked>) -> (Vec<Lo
 
 impl Linked {
     /// The softest α that is linked by a loop whose cut `cycle` crosses.
-    fn softest_crossed(&self, mesh: &Mesh, cycle: &[u32]) -> Option<f64> {
+    fn softest_crossed(&self, complex: &Complex, cycle: &[u32]) -> Option<f64> {
         let mut crossings = BTreeMap::new();
-        for (edge, sign) in steps(mesh, cycle) {
+        for (edge, sign) in steps(complex, cycle) {
             let (loops, values) = sparse::row(&self.by_edge, edge);
             loops
                 .iter()
@@ -185,10 +189,11 @@ impl Linked {
 }
 
 /// The edges along a path of vertices, each with +1 if the path runs its way.
-fn steps(mesh: &Mesh, path: &[u32]) -> impl Iterator<Item = (usize, f64)> {
-    path.windows(2).map(|pair| {
-        let ends = [pair[0].min(pair[1]), pair[0].max(pair[1])];
-        (mesh.edges.partition_point(|&edge| edge < ends), if pair[0] < pair[1] { 1.0 } else { -1.0 })
+fn steps(complex: &Complex, path: &[u32]) -> impl Iterator<Item = (usize, f64)> {
+    path.array_windows().filter_map(|&[from, to]| {
+        let mut edges = complex.vertex_edges.of(from as usize).iter().map(|&edge| edge as usize);
+        let edge = edges.find(|&edge| other_end(complex.mesh, edge, from as usize) == to as usize)?;
+        Some((edge, if from < to { 1.0 } else { -1.0 }))
     })
 }
 

@@ -19,8 +19,28 @@ pub struct Search {
     pub depth: Vec<u8>,
 }
 
+/// What every level's search starts from: cuts are to fall where α, and then β, is lowest.
+pub fn preferences(medium: &Medium) -> Vec<Preference> {
+    let mesh = medium.mesh;
+    let [low, high] = mesh.bounds();
+    let size = (high - low).max();
+    let prefer = |edge: usize| {
+        let [a, b] = mesh.edges[edge].map(|end| mesh.points[end as usize]);
+        let alpha = medium.values[medium.edge_level[edge] as usize];
+        let rank = magnitude(alpha) << 16 | magnitude(medium.edge_beta[edge]);
+        Preference { rank, length: ((a - b).norm() / size) as f32 }
+    };
+    (0..mesh.edge_count()).map(prefer).collect()
+}
+
 impl Search {
-    pub fn new(medium: &Medium, complex: &Complex, level: u32, job: &Job) -> Result<Self> {
+    pub fn new(
+        medium: &Medium,
+        complex: &Complex,
+        preferences: &[Preference],
+        level: u32,
+        job: &Job,
+    ) -> Result<Self> {
         job.check()?;
         let mesh = medium.mesh;
         let stiff: Vec<bool> = medium.level.iter().map(|&own| own >= level).collect();
@@ -30,15 +50,11 @@ impl Search {
             medium.edge_floor[edge] < level || (medium.outer_edges[edge] && !medium.wall_edges[edge])
         };
         let depth = depths(complex, &region, on_surface);
-        let [low, high] = mesh.bounds();
-        let size = (high - low).max();
-        // Cycles keep to the middle of the region, and cuts fall where α, and then β, is lowest.
+        // Cycles keep to the middle of the region.
         let prefer = |edge: usize| {
-            let [a, b] = mesh.edges[edge].map(|end| end as usize);
-            let room = if on_surface(edge) { 0.3 } else { 1.0 + f32::from(depth[a]) + f32::from(depth[b]) };
-            let alpha = medium.values[medium.edge_level[edge] as usize];
-            let length = ((mesh.points[a] - mesh.points[b]).norm() / size) as f32 / room;
-            Preference { rank: magnitude(alpha) << 16 | magnitude(medium.edge_beta[edge]), length }
+            let [a, b] = mesh.edges[edge].map(|end| f32::from(depth[end as usize]));
+            let room = if on_surface(edge) { 0.3 } else { 1.0 + a + b };
+            Preference { length: preferences[edge].length / room, ..preferences[edge] }
         };
         let forest = Forest::new(complex, &region, &prefer, job)?;
         let Basis { cuts, seeds } = Basis::new(complex, &region, &forest, &prefer, job)?;
