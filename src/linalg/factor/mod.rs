@@ -5,6 +5,7 @@
 //! A matrix that is singular to working precision is an error.
 
 mod entries;
+mod kept;
 mod numeric;
 mod pivots;
 mod solve;

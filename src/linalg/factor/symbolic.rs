@@ -1,8 +1,7 @@
 //! The pattern of the factor, known before any numeric work: panels of columns that share their rows.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use faer::perm::PermRef;
 use faer::sparse::SymbolicSparseColMatRef;
@@ -11,17 +10,12 @@ use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 
+use super::kept::Kept;
 use crate::control::{Error, Job, Result};
 use crate::linalg::{Csr, ordering, sparse};
 
 /// Wider supernodes are cut, so that each step of the factorisation is short.
 const MAX_WIDTH: usize = 256;
-/// Analyses are kept, since a repaint leaves the pattern alone: so many, and beside the newest so many bytes.
-const KEPT_COUNT: usize = 8;
-const KEPT_BYTES: usize = 128 << 20;
-
-/// Oldest first, by the hash of their pattern. The factorisation refuses an analysis that does not fit its matrix.
-static KEPT: Mutex<Vec<(u64, Arc<Symbolic>)>> = Mutex::new(Vec::new());
 
 /// Consecutive columns of L, stored as one dense matrix.
 pub(super) struct Panel {
@@ -53,21 +47,8 @@ pub struct Symbolic {
 impl Symbolic {
     /// The analysis of this pattern, which is made only if none is kept.
     pub fn of<T>(a: &Csr<T>, job: &Job) -> Result<Arc<Self>> {
-        let key = rustc_hash::FxBuildHasher.hash_one((sparse::row_starts(a), a.indices()));
-        let kept = || KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, known)) = kept().iter().find(|(hash, known)| *hash == key && known.size() == a.rows())
-        {
-            return Ok(Arc::clone(known));
-        }
-        let symbolic = Arc::new(Self::new(a, job)?);
-        let mut kept = kept();
-        while kept.len() >= KEPT_COUNT
-            || kept.iter().map(|(_, old)| old.memory_bytes()).sum::<usize>() > KEPT_BYTES
-        {
-            kept.remove(0);
-        }
-        kept.push((key, Arc::clone(&symbolic)));
-        Ok(symbolic)
+        static KEPT: Kept = Kept::new();
+        KEPT.analysis(a, job)
     }
 
     pub fn new<T>(a: &Csr<T>, job: &Job) -> Result<Self> {
