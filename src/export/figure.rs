@@ -86,6 +86,30 @@ impl Figure {
         })
     }
 
+    /// Where a label that stands on a horizontal rule starts: as far left as no curve crosses it, or else at 0.
+    ///
+    /// The label's size and the result are shares of the box that shows `extents`.
+    pub fn clear_start(&self, rule: &Rule, extents: [[f64; 2]; 2], [width, height]: [f64; 2]) -> f64 {
+        let Some(foot) = self.y.position(rule.value) else { return 0.0 };
+        let [[left, right], [bottom, top]] = extents;
+        // The label's band runs from 0 to 1 in y.
+        let scaled = |[x, y]: [f64; 2]| [(x - left) / (right - left), (y - foot) / (top - bottom) / height];
+        let crossing = |[a, b]: [[f64; 2]; 2]| {
+            let at = |y: f64| a[0] + (b[0] - a[0]) * ((y - a[1]) / (b[1] - a[1])).clamp(0.0, 1.0);
+            let [from, to] = if a[1] == b[1] { [a[0], b[0]] } else { [at(0.0), at(1.0)] };
+            (a[1].max(b[1]) >= 0.0 && a[1].min(b[1]) <= 1.0).then(|| [from.min(to), from.max(to)])
+        };
+        let stretches: Vec<_> = self.series.iter().flat_map(|series| self.stretches(series)).collect();
+        let segments =
+            stretches.iter().flat_map(|stretch| stretch.array_windows().map(|ends| ends.map(scaled)));
+        let mut taken: Vec<[f64; 2]> = segments.filter_map(crossing).collect();
+        taken.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let start = taken
+            .iter()
+            .fold(0.0, |start, &[from, to]| if from < start + width { to.max(start) } else { start });
+        if start + width <= 1.0 { start } else { 0.0 }
+    }
+
     /// The series that the legend lists.
     pub fn legend(&self) -> impl Iterator<Item = &Series> {
         self.series.iter().filter(|series| !series.label.is_empty())
@@ -208,6 +232,16 @@ mod tests {
     fn a_point_with_no_place_breaks_the_line() {
         let figure = figure(vec![[0.0, 1.0], [1.0, 0.1], [2.0, 0.0], [3.0, f64::NAN], [4.0, 0.01]]);
         assert_eq!(figure.stretches(&figure.series[0]), [vec![[0.0, 0.0], [1.0, -1.0]], vec![[4.0, -2.0]]]);
+    }
+
+    #[test]
+    fn the_label_of_a_rule_makes_way_for_a_curve() {
+        let start = |last: [f64; 2]| {
+            let (rule, extents) = (Rule::horizontal(1e-8, "tolerance"), [[0.0, 100.0], [-10.0, 0.0]]);
+            figure(vec![[0.0, 1.0], last]).clear_start(&rule, extents, [0.2, 0.1])
+        };
+        assert!((start([10.0, 1e-10]) - 0.08).abs() < 1e-12);
+        assert_eq!([start([50.0, 1e-10]), start([10.0, 1e-5])], [0.0; 2]);
     }
 
     #[test]

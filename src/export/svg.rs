@@ -134,7 +134,9 @@ impl Canvas {
         let (ends, label) = if rule.vertical {
             ([[x, top], [x, top + BOX[1]]], [x + 4.0, top + FONT])
         } else {
-            ([[left, y], [left + BOX[0], y]], [left + 6.0, y - 4.0])
+            let size = [(widest([&*rule.label].into_iter()) + 12.0) / BOX[0], (FONT + 4.0) / BOX[1]];
+            let start = left + BOX[0] * figure.clear_start(rule, self.extents, size);
+            ([[left, y], [left + BOX[0], y]], [start + 6.0, y - 4.0])
         };
         self.polyline(&ends, rule.color, 1.0, Dash::Dashed);
         self.text(label, "start", &format!(r#" font-size="12" fill="{}""#, hex(rule.color)), &rule.label);

@@ -208,9 +208,14 @@ impl Canvas<'_> {
                 Align2::LEFT_TOP,
             )
         } else {
+            let label = self.painter.layout_no_wrap(rule.label.clone(), font.clone(), self.tokens.weak);
+            let size = (label.size() + vec2(12.0, 0.0)) / frame.size();
+            let (low, high) = (self.transform.bounds().min(), self.transform.bounds().max());
+            let extents = [0, 1].map(|axis| [low[axis], high[axis]]);
+            let start = self.figure.clear_start(rule, extents, [size.x, size.y].map(f64::from));
             (
                 [pos2(frame.left(), at.y), pos2(frame.right(), at.y)],
-                pos2(frame.left() + 6.0, at.y),
+                pos2(frame.left() + start as f32 * frame.width() + 6.0, at.y),
                 Align2::LEFT_BOTTOM,
             )
         };
