@@ -36,3 +36,11 @@ fn a_click_on_the_error_curve_takes_that_rank() {
     user.click_point(1, 2);
     assert_eq!(user.state().report().unwrap().hmatrix.as_ref().unwrap().max_rank, Some(3));
 }
+
+#[test]
+fn the_window_asks_for_a_click_where_a_figure_describes_the_block() {
+    let mut user = User::new(&format!("{WAVE}\nview = {{ name = 'rank-map' }}"));
+    let picture = user.app().window.viewport.picture().unwrap();
+    assert_eq!(picture.live_titles()[1], "Click a block, or the mesh");
+    assert!(picture.beside.as_ref().unwrap().title.contains("dist"));
+}

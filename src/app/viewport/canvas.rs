@@ -46,19 +46,20 @@ impl Canvas {
 
     /// Draws a picture that nobody points at.
     pub fn show_still(&mut self, ui: &Ui, rect: Rect, picture: &Picture, view: &View, title: &str) {
-        for frame in self.arrange(ui, rect, picture, view, title) {
+        let beside = picture.beside.as_ref().map_or("", |scene| &scene.title);
+        for frame in self.arrange(ui, rect, picture, view, [title, beside]) {
             self.paint(ui, &frame, view, frame.scene.stage.camera(view), None);
         }
     }
 
-    /// Shares a rectangle out among a picture's scenes, the first of which gets `title`.
+    /// Shares a rectangle out among a picture's scenes, each under its title.
     pub fn arrange<'a>(
         &mut self,
         ui: &Ui,
         rect: Rect,
         picture: &'a Picture,
         view: &View,
-        title: &str,
+        titles: [&str; 2],
     ) -> Vec<Frame<'a>> {
         let (main, beside) =
             rect.split_left_right_at_fraction(if picture.beside.is_some() { MAIN_SHARE } else { 1.0 });
@@ -68,7 +69,7 @@ impl Canvas {
         for (index, (scene, rect)) in picture.scenes().zip([main, beside]).enumerate() {
             let own_bar = scene.bar.as_ref().filter(|_| index > 0);
             let scale = own_bar.map_or(main_scale, |bar| bar.scale(None, None));
-            let title = headline(ui, if index == 0 { title } else { &scene.title }, rect.width() - 12.0);
+            let title = headline(ui, titles[index], rect.width() - 12.0);
             let below = rect.with_min_y((rect.top() + title.size().y + 4.0).min(rect.bottom()));
             let legend_width = legend::width(ui, scene, &scale).min(0.4 * rect.width());
             let (area, legend) = below.split_left_right_at_x(rect.right() - legend_width);

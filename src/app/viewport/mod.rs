@@ -100,7 +100,7 @@ impl Viewport {
         let mut hovered_group = None;
         for (index, frame) in self
             .canvas
-            .arrange(ui, rect, picture, &cx.draft.view, &picture.scene.title)
+            .arrange(ui, rect, picture, &cx.draft.view, picture.live_titles())
             .into_iter()
             .enumerate()
         {

@@ -8,6 +8,8 @@ pub struct Picture {
     pub scene: Scene,
     /// A second scene at the right, such as the mesh beside a chart.
     pub beside: Option<Scene>,
+    /// What the window asks for in place of that scene's title. A saved figure has the title.
+    pub prompt: Option<&'static str>,
     /// Whether the cells' edges are drawn, unless the user has chosen.
     pub mesh_edges: bool,
     /// Whether it shows a complex field, which has a phase.
@@ -17,11 +19,17 @@ pub struct Picture {
 
 impl Picture {
     pub fn new(scene: Scene) -> Self {
-        Self { scene, beside: None, mesh_edges: false, is_complex: false, tips: Vec::new() }
+        Self { scene, beside: None, prompt: None, mesh_edges: false, is_complex: false, tips: Vec::new() }
     }
 
     pub fn scenes(&self) -> impl Iterator<Item = &Scene> {
         std::iter::once(&self.scene).chain(&self.beside)
+    }
+
+    /// The lines above the two scenes in the window.
+    pub fn live_titles(&self) -> [&str; 2] {
+        let beside = self.beside.as_ref().map_or("", |scene| &scene.title);
+        [&self.scene.title, self.prompt.unwrap_or(beside)]
     }
 
     /// Adds a source of tooltips. It runs on the UI thread, so it only looks things up.

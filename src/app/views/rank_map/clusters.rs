@@ -21,7 +21,6 @@ pub fn bare(input: &Input) -> Scene {
     let body = glass(input);
     let mut scene = body.scene();
     body.draw(&mut scene, |_, _| Paint::Faint);
-    "Click the mesh".clone_into(&mut scene.title);
     scene
 }
 
@@ -78,8 +77,7 @@ pub fn of_block(input: &Input, chart: &Chart, placed: Placed, vector: usize) -> 
     }
     body.draw_cells(&mut scene, |cell| supports[0][cell], |_, _| PAINTS[0]);
     body.draw_cells(&mut scene, |cell| supports[1][cell] && !supports[0][cell], |_, _| PAINTS[1]);
-    let is_picked = chart.selected(input.view.selection).is_some();
-    scene.title = if is_picked { chart.condition(placed) } else { "Click a block, or the mesh".to_owned() };
+    scene.title = chart.condition(placed);
     Ok(scene)
 }
 

@@ -66,13 +66,18 @@ fn build(input: &Input, chart: &Arc<Chart>, truncation: Truncation) -> Result<Pi
     let view = input.view;
     let mut picture = Picture::new(bars::scene(chart, view, truncation));
     let vector = if matches!(chart.subject, Subject::Factor(_)) { 0 } else { view.ranks.vector };
-    picture.beside = Some(match (&chart.strip, chart.shown(view.selection)) {
-        (Some((point, strip)), _) if chart.selected(view.selection).is_none() => {
-            clusters::of_strip(input, *point, strip, truncation)?
+    let is_picked = chart.selected(view.selection).is_some();
+    let (beside, prompt) = match (&chart.strip, chart.shown(view.selection)) {
+        (Some((point, strip)), _) if !is_picked => {
+            (clusters::of_strip(input, *point, strip, truncation)?, None)
         }
-        (_, Some(placed)) => clusters::of_block(input, chart, placed, vector)?,
-        (_, None) => clusters::bare(input),
-    });
+        (_, Some(placed)) => {
+            let prompt = (!is_picked && vector == 0).then_some("Click a block, or the mesh");
+            (clusters::of_block(input, chart, placed, vector)?, prompt)
+        }
+        (_, None) => (clusters::bare(input), Some("Click the mesh")),
+    };
+    (picture.beside, picture.prompt) = (Some(beside), prompt);
     let (chart, mesh, materials) = (Arc::clone(chart), input.mesh.clone(), input.materials.clone());
     picture.explain(move |hit| match hit.pick {
         Selection::Cell(cell) => {
