@@ -41,7 +41,7 @@ fn print_race(name: &str, case: &Case, tolerance: f64, peers: &[&str]) {
         let outcome = case.peer(line, tolerance)?;
         let [setup, solve, steps] =
             ["setup_seconds", "solve_seconds", "iterations"].map(|key| number(&outcome.json, key));
-        Some(Solve { seconds: setup + solve, steps, entries: f64::NAN, peak_mib: outcome.peak_mib })
+        Some(Solve { unknowns, seconds: setup + solve, steps, entries: f64::NAN, peak_mib: outcome.peak_mib })
     };
     let round = || [Some(case.solve(1)), Some(case.solve(2)), fastest(peers.iter().filter_map(peer))];
     let [Some(one), Some(two), rival] = take_turns(round) else { return };
@@ -55,8 +55,8 @@ pub fn scaling() {
     println!("Cube, 1 thread  unknowns  steps  seconds  µs per unknown  bytes per unknown");
     for cells in [16, 32, 48, 68] {
         let case = with_hx(&cube(cells), "");
-        let unknowns = number(&case.run(1).json, "unknowns");
-        let [Some(Solve { steps, seconds, peak_mib, .. })] = take_turns(|| [Some(case.solve(1))]) else {
+        let [Some(Solve { unknowns, steps, seconds, peak_mib, .. })] = take_turns(|| [Some(case.solve(1))])
+        else {
             return;
         };
         let (time, memory) = (1e6 * seconds / unknowns, f64::from(1 << 20) * peak_mib / unknowns);

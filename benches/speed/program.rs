@@ -25,6 +25,7 @@ pub struct Outcome {
 /// A solver's own account of one solve.
 #[derive(Clone, Copy)]
 pub struct Solve {
+    pub unknowns: f64,
     /// For set-up and solve.
     pub seconds: f64,
     pub steps: f64,
@@ -73,7 +74,8 @@ impl Case {
         let run = &json["runs"][0];
         assert_eq!(run["converged"], true, "a run that does not converge has no time");
         let seconds = number(run, "setup_seconds") + number(run, "solve_seconds");
-        Solve { seconds, steps: number(run, "iterations"), entries: number(run, "stored_entries"), peak_mib }
+        let (steps, entries) = (number(run, "iterations"), number(run, "stored_entries"));
+        Solve { unknowns: number(&json, "unknowns"), seconds, steps, entries, peak_mib }
     }
 
     /// Runs a command line in which `{}` stands for the exported folder. It gets the tolerance in `TOL`.

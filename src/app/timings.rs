@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 use super::state::Status;
 use super::{App, Command};
 use crate::control::text;
+use crate::experiment::view::Selection;
 use crate::experiment::{Experiment, HMatrix, MeshSettings, Preconditioner, Run};
+use crate::scene::Marker;
 
 struct Bench {
     ctx: egui::Context,
@@ -15,6 +17,7 @@ struct Bench {
 /// Prints each measurement on a line.
 pub fn window_timings() {
     strokes();
+    drags();
     frames();
     edits();
     stops();
@@ -74,6 +77,21 @@ fn strokes() {
         "a stroke on the opening example, to the frame with its whole result",
         (0..21).map(stroke).collect(),
     );
+}
+
+fn drags() {
+    const RANDOM_SOURCE: &str = "mesh = { shape = 'cube', cells = 2 }\nproblem = { beta = -10 }\n\
+        moments = { levels = 3, base = 0, kernel = { type = 'gaussian', length = 0.5 } }\n\
+        view = { name = 'correlation' }";
+    let mut bench = Bench::new(Experiment::from_toml(RANDOM_SOURCE).expect("the experiment is valid"));
+    bench.settle();
+    let drag = |step: usize| {
+        let point = [0.2 + 0.03 * step as f64, 0.5, 0.4];
+        bench.app.state.experiment.view.selection = Selection::Point(point);
+        let is_drawn = |marker: &Marker| marker.pick == Selection::Point(point);
+        bench.until(|app| app.window.viewport.picture().is_ok_and(|it| it.scene.markers.iter().any(is_drawn)))
+    };
+    print("a dragged point at n = 16, to the frame with its correlation", (0..21).map(drag).collect());
 }
 
 fn frames() {

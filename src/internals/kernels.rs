@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::control::{Job, Result};
+use crate::control::Job;
 use crate::experiment::Experiment;
 use crate::linalg::amg::Multigrid;
 use crate::linalg::sweep::Sweeps;
@@ -15,7 +15,8 @@ pub type Timer<'a> = dyn FnMut(&str, Option<usize>, &mut dyn FnMut()) + Send + '
 
 /// Hands each kernel to `time`, on the system of an experiment.
 pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
-    measure(toml, threads, |study, experiment, job| {
+    let outcome = Job::silent().run(threads, |job| {
+        let (study, experiment) = (Study::fresh(), &Experiment::from_toml(toml)?);
         let (system, counterpart) = (study.system(experiment, job)?, study.counterpart(experiment, job)?);
         let (space, a, alpha, beta) =
             (&system.space, &*counterpart.a, &system.materials.alpha, &counterpart.beta);
@@ -57,13 +58,5 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
         }
         Ok(())
     });
-}
-
-fn measure<T: Send>(
-    toml: &str,
-    threads: usize,
-    work: impl FnOnce(&Study, &Experiment, &Job) -> Result<T> + Send,
-) -> T {
-    let outcome = Job::silent().run(threads, |job| work(&Study::fresh(), &Experiment::from_toml(toml)?, job));
-    outcome.unwrap_or_else(|error| panic!("the benchmark failed: {error}"))
+    outcome.unwrap_or_else(|error| panic!("the benchmark failed: {error}"));
 }
