@@ -95,3 +95,15 @@ impl eframe::App for Desktop {
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_that_was_closed_full_screen_opens_maximised() {
+        let opened = never_full_screen(egui::ViewportBuilder::default().with_fullscreen(true));
+        assert_eq!((opened.fullscreen, opened.maximized), (Some(false), Some(true)));
+        assert_eq!(never_full_screen(egui::ViewportBuilder::default()).maximized, None);
+    }
+}

@@ -9,7 +9,7 @@ use crate::study::{Report, SweepPoint};
 
 pub const PLOT: Plot = Plot {
     name: "spectra",
-    title: "Spectra",
+    title: "Sorted spectra",
     hint: "The resonances or the eigenvalues in order, for every case of a sweep",
     offered: |cx| {
         cx.draft.problem.resonances > 1 || !cx.draft.sweeps.is_empty() && !choices(cx.draft).is_empty()

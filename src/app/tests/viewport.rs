@@ -101,6 +101,25 @@ fn the_tools_cut_and_explode_and_reset_undoes_both() {
 }
 
 #[test]
+fn a_defect_outside_the_drawn_cells_is_in_view() {
+    const TET_AND_FAR_PRISM: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n10\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n\
+        5 0 0 20\n6 1 0 20\n7 0 1 20\n8 0 0 21\n9 1 0 21\n10 0 1 21\n$EndNodes\n\
+        $Elements\n2\n1 4 2 1 1 1 2 3 4\n2 6 2 1 1 5 6 7 8 9 10\n$EndElements\n";
+    let folder = tempfile::tempdir().unwrap();
+    let mesh = folder.path().join("a.msh");
+    std::fs::write(&mesh, TET_AND_FAR_PRISM).unwrap();
+    let mut user = User::new(UNPAINTED);
+    user.send(super::Command::Open(mesh));
+    let scene = &user.picture().scene;
+    let mark = scene.markers.iter().find(|marker| matches!(marker.pick, Selection::Defect(_))).unwrap();
+    let place = user.place_of(mark.position.into());
+    assert!(
+        mark.position.z > 19.0
+            && user.0.get_by_role_and_label(Role::Image, &scene.title).rect().contains(place)
+    );
+}
+
+#[test]
 fn a_locked_range_lasts_until_the_quantity_changes() {
     let mut user = User::new(SMALL);
     user.click("Range");

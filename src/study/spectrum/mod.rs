@@ -13,7 +13,6 @@ use crate::layout::{self, Layout, Measured};
 use crate::linalg::eigen::{self, Extremes, Pencil};
 use crate::linalg::factor::{Definiteness, Factor};
 use crate::linalg::vector;
-use crate::material::Character;
 
 /// More eigenvalues than were asked for are found, to get past n* and the loops, up to this many.
 const AFFORDABLE_COUNT: usize = 48;
@@ -107,7 +106,7 @@ impl Study {
             index,
             is_outlier: index.zip(outliers(&spectrum)).is_some_and(|(index, outliers)| index < outliers),
             converged: *converged,
-            of_counterpart: self.system(experiment, job)?.character != Character::Positive,
+            of_counterpart: self.layout(experiment, job)?.of_counterpart,
         })
     }
 
@@ -140,7 +139,7 @@ impl Study {
                 other => other.map_err(|error| error.at(format!("run.{index}.eigenvalues")))?,
             };
             let layout = self.layout(experiment, job)?;
-            let of_counterpart = self.system(experiment, job)?.character != Character::Positive;
+            let of_counterpart = layout.of_counterpart;
             report.runs[index].take_spectrum(&spectrum, run.eigenvalues, layout.multiplicity());
             report.runs[index].of_counterpart = of_counterpart;
             report.warn(
