@@ -79,7 +79,7 @@ impl<'a> Field<'a> {
         let quantile = |share: f64| some.get((share * some.len() as f64) as usize).copied().unwrap_or(0.0);
         let log = peak > PEAKED * quantile(0.75);
         let range = [if log { quantile(0.1).max(peak / LOG_SPAN) } else { 0.0 }, peak];
-        ColourBar { title: title.into(), map: ColourMap::Heat, range, log }
+        ColourBar::new(title, ColourMap::Heat, range, log)
     }
 
     /// The picture of the field on a body, with a colour bar of this title.

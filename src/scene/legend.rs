@@ -22,16 +22,27 @@ pub struct ColourBar {
     pub range: [f64; 2],
     /// Whether it is logarithmic unless the user says otherwise.
     pub log: bool,
+    /// Whether the values are whole numbers, so that no tick lies between two.
+    pub is_count: bool,
 }
 
 impl ColourBar {
+    pub fn new(title: impl Into<String>, map: ColourMap, range: [f64; 2], log: bool) -> Self {
+        Self { title: title.into(), map, range, log, is_count: false }
+    }
+
+    /// A linear bar for the whole numbers from zero to `most`.
+    pub fn counting(title: impl Into<String>, most: usize) -> Self {
+        Self { is_count: true, ..Self::new(title, ColourMap::Sequential, [0.0, most.max(1) as f64], false) }
+    }
+
     /// A bar over the finite ones of `values`: logarithmic if they are positive and span a factor over 50.
     pub fn spanning(title: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let finite = values.into_iter().filter(|value| value.is_finite());
         let range = finite.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
         let range = if range[0] <= range[1] { range } else { [0.0, 1.0] };
         let log = range[0] > 0.0 && range[1] > 50.0 * range[0];
-        Self { title: title.into(), map: ColourMap::Sequential, range, log }
+        Self::new(title, ColourMap::Sequential, range, log)
     }
 
     /// The scale in use, given the user's locked range and choice of axis.
@@ -47,7 +58,7 @@ impl ColourBar {
             (false, false) if high == 0.0 => [0.0, 1.0],
             (false, false) => [low - low.abs(), high + high.abs()],
         };
-        Scale { map: self.map, range, log }
+        Scale { map: self.map, range, log, is_count: self.is_count }
     }
 }
 
@@ -57,11 +68,12 @@ pub struct Scale {
     pub map: ColourMap,
     pub range: [f64; 2],
     pub log: bool,
+    is_count: bool,
 }
 
 impl Default for Scale {
     fn default() -> Self {
-        Self { map: ColourMap::default(), range: [0.0, 1.0], log: false }
+        Self { map: ColourMap::default(), range: [0.0, 1.0], log: false, is_count: false }
     }
 }
 
@@ -86,6 +98,7 @@ impl Scale {
             }
         }
         let least = (high - low) / (most.max(2) - 1) as f64;
+        let least = if self.is_count { least.max(1.0) } else { least };
         let decade = 10f64.powf(least.log10().floor());
         let round =
             [1.0, 2.0, 5.0, 10.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least);
@@ -111,6 +124,11 @@ mod tests {
         assert_eq!(Scale { range: [1.5, 30.0], ..scale }.ticks(4), [2.0, 5.0, 10.0, 20.0]);
         assert!((scale.place(1e3) - 0.5).abs() < 1e-12);
         assert_eq!([scale.place(0.0), scale.place(1e9)], [0.0, 1.0]);
+    }
+
+    #[test]
+    fn a_count_has_no_tick_between_whole_numbers() {
+        assert_eq!(ColourBar::counting("rank", 3).scale(None, None).ticks(9), [0.0, 1.0, 2.0, 3.0]);
     }
 
     #[test]

@@ -81,7 +81,7 @@ fn on_finest_level(
 /// A bar with zero in the middle, for values of either sign.
 fn signed_bar(title: &str, values: impl Iterator<Item = f64>) -> ColourBar {
     let peak = values.map(f64::abs).fold(0.0, f64::max);
-    ColourBar { title: title.to_owned(), map: ColourMap::Diverging, range: [-peak, peak], log: false }
+    ColourBar::new(title, ColourMap::Diverging, [-peak, peak], false)
 }
 
 fn with_tips(scene: Scene) -> Picture {
@@ -106,7 +106,7 @@ fn variance(finest: &Input, _: &Input, moment: &SecondMoment) -> Result<Picture>
     } else {
         let peak = values().fold(0.0, f64::max);
         let log = peak > PEAKED * values().sum::<f64>() / (4 * corners.len()) as f64;
-        ColourBar { title: TITLE.to_owned(), map: ColourMap::Heat, range: [0.0, peak], log }
+        ColourBar::new(TITLE, ColourMap::Heat, [0.0, peak], log)
     });
     Ok(with_tips(scene))
 }

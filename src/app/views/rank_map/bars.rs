@@ -73,7 +73,7 @@ pub fn scene(chart: &Chart, view: &View, truncation: Truncation) -> Scene {
         _ => chart.shown(view.selection).into_iter().for_each(|placed| bars.mark(placed, truncation)),
     }
     let mut scene = bars.scene;
-    scene.bar = Some(ColourBar { log: false, ..ColourBar::spanning("rank", [0.0, max_rank.max(1) as f64]) });
+    scene.bar = Some(ColourBar::counting("rank", max_rank));
     scene.key(Symbol::Square, Paint::Faint, "near");
     if spectra.missing().next().is_some() {
         scene.key(Symbol::Square, PENDING, "to come");
