@@ -7,12 +7,12 @@
 use crate::problems::cube;
 use crate::program::{Case, Solve, number, take_turns};
 
-fn peer(case: &Case, unknowns: f64, accuracy: &str) -> Option<Solve> {
+fn peer(case: &Case, accuracy: &str) -> Option<Solve> {
     let line = std::env::var("CURLSCOPE_FACTOR_PEER").ok()?.replace("{accuracy}", accuracy);
     let outcome = case.peer(&line, 1e-8)?;
     let number = |key| number(&outcome.json, key);
     Some(Solve {
-        unknowns,
+        unknowns: f64::NAN,
         seconds: ["analyse_seconds", "factor_seconds", "cg_seconds"].map(number).iter().sum(),
         steps: number("cg_iterations"),
         entries: number("factor_entries"),
@@ -24,9 +24,8 @@ pub fn race() {
     println!("{:<20}{:>9}{:>7}{:>10}{:>7}", "Cube, n = 32", "seconds", "steps", "entries", "MiB");
     for (name, accuracy, key) in [("direct", "0", ""), ("h-lu", "1e-2", "accuracy = 1e-2")] {
         let case = Case::text(&format!("{}[[run]]\npreconditioner = '{name}'\n{key}", cube(32)));
-        let unknowns = number(&case.export().json, "unknowns");
-        let bests =
-            take_turns(|| [Some(case.solve(1)), Some(case.solve(2)), peer(&case, unknowns, accuracy)]);
+        case.export();
+        let bests = take_turns(|| [Some(case.solve(1)), Some(case.solve(2)), peer(&case, accuracy)]);
         for (rival, best) in ["1 thread", "2 threads", "the peer"].into_iter().zip(bests) {
             let Some(best) = best else { continue };
             let (label, Solve { seconds, steps, entries, peak_mib, .. }) = (format!("{name}, {rival}"), best);

@@ -46,8 +46,7 @@ impl Canvas {
 
     /// Draws a picture that nobody points at.
     pub fn show_still(&mut self, ui: &Ui, rect: Rect, picture: &Picture, view: &View, title: &str) {
-        let beside = picture.beside.as_ref().map_or("", |scene| &scene.title);
-        for frame in self.arrange(ui, rect, picture, view, [title, beside]) {
+        for frame in self.arrange(ui, rect, picture, view, [title, picture.beside_title()]) {
             self.paint(ui, &frame, view, frame.scene.stage.camera(view), None);
         }
     }

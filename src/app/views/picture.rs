@@ -26,10 +26,14 @@ impl Picture {
         std::iter::once(&self.scene).chain(&self.beside)
     }
 
+    /// Empty if there is no second scene.
+    pub fn beside_title(&self) -> &str {
+        self.beside.as_ref().map_or("", |scene| &scene.title)
+    }
+
     /// The lines above the two scenes in the window.
     pub fn live_titles(&self) -> [&str; 2] {
-        let beside = self.beside.as_ref().map_or("", |scene| &scene.title);
-        [&self.scene.title, self.prompt.unwrap_or(beside)]
+        [&self.scene.title, self.prompt.unwrap_or(self.beside_title())]
     }
 
     /// Adds a source of tooltips. It runs on the UI thread, so it only looks things up.
