@@ -11,7 +11,6 @@ const TWO_CUBES: &str = "[problem]\nalpha = 1e-6\nbeta = 1e-6\n\
 const ROUGH: &str = "[problem]\nalpha = '10^(3*sin(1e4*x*y + 3e4*z*z + 777*y))'";
 const SPECTRUM: &str = "[[run]]\npreconditioner = 'hx'\ntolerance = 1e-6\neigenvalues = 8\n";
 const ESTIMATED_MAP: &str = "[problem]\nbeta = -25\n[hmatrix]\nestimate = true\nleaf = 1000";
-const HX: &str = "[[run]]\npreconditioner = 'hx'";
 const DG: &str = "[dg]\nspace = 'full'\n[[run]]\npreconditioner = 'auxiliary'\ninner = 'hx'";
 const TERMS: &str =
     "base = 1\nterms = [['1', '0', '0'], ['y*z', '1-x^2', 'x+2*y*z'], ['0.5-y', 'x-0.5', 'z^2']]";
@@ -58,14 +57,6 @@ pub fn print() {
             Case::text(&(cube(32) + ESTIMATED_MAP)),
         ),
         ("DG with hx inside, n = 16", Case::text(&(cube(16) + DG))),
-        (
-            "hx at degree 2, n = 16",
-            Case::text(&(cube(16) + "[elements]\ndegree = 2\n" + HX)),
-        ),
-        (
-            "hx at degree 3, n = 12",
-            Case::text(&(cube(12) + "[elements]\ndegree = 3\n" + HX)),
-        ),
         (
             "Table 5.4 up to n = 64",
             Case::file(Path::new("table:5.4"), &["sweep.1.values=[8, 16, 32, 64]"]),

@@ -1,29 +1,10 @@
-//! `direct` and `h-lu` against a peer.
-//!
-//! `CURLSCOPE_FACTOR_PEER` holds the peer's command, with `{}` for the folder of Matrix Market files and `{accuracy}`
-//! for the block accuracy, which is 0 for an exact factor. It prints JSON with `analyse_seconds`, `factor_seconds`,
-//! `cg_seconds`, `cg_iterations` and `factor_entries`.
+//! `direct` and `h-lu` against MUMPS: analysis, factorisation and CG.
 
-use crate::problems::cube;
-use crate::program::{Case, Solve, number, take_turns};
+use crate::peers;
+use crate::problems::{TEAM_7, cube};
+use crate::program::{Case, take_turns};
 
-fn peer(case: &Case, accuracy: &str) -> Option<Solve> {
-    let line = std::env::var("CURLSCOPE_FACTOR_PEER")
-        .ok()?
-        .replace("{accuracy}", accuracy);
-    let outcome = case.peer(&line, 1e-8)?;
-    let number = |key| number(&outcome.json, key);
-    Some(Solve {
-        unknowns: f64::NAN,
-        seconds: ["analyse_seconds", "factor_seconds", "cg_seconds"]
-            .map(number)
-            .iter()
-            .sum(),
-        steps: number("cg_iterations"),
-        entries: number("factor_entries"),
-        peak_mib: outcome.peak_mib,
-    })
-}
+const TOLERANCE: f64 = 1e-8;
 
 /// 4³ blocks with α = 1 and 1e-4 in turn, and β = 1e-4.
 fn checkerboard(cells: usize) -> String {
@@ -40,6 +21,7 @@ fn checkerboard(cells: usize) -> String {
 pub fn race() {
     race_on("Cube, n = 32", &cube(32));
     race_on("Checkerboard, n = 24", &checkerboard(24));
+    race_on("TEAM 7", TEAM_7);
 }
 
 fn race_on(title: &str, problem: &str) {
@@ -47,33 +29,24 @@ fn race_on(title: &str, problem: &str) {
         "{title:<20}{:>9}{:>7}{:>10}{:>7}",
         "seconds", "steps", "entries", "MiB"
     );
-    for (name, accuracy, key) in [("direct", "0", ""), ("h-lu", "1e-2", "accuracy = 1e-2")] {
+    for (name, accuracy, key) in [("direct", 0.0, ""), ("h-lu", 1e-2, "accuracy = 1e-2")] {
         let case = Case::text(&format!(
             "{problem}[[run]]\npreconditioner = '{name}'\n{key}"
         ));
-        case.export();
+        let folder = case.export();
         let bests = take_turns(|| {
-            [
-                Some(case.solve(1)),
-                Some(case.solve(2)),
-                peer(&case, accuracy),
-            ]
+            let [one, two] = [1, 2].map(|threads| Some(case.solve(threads)));
+            [one, two, peers::mumps(folder, TOLERANCE, accuracy)]
         });
-        for (rival, best) in ["1 thread", "2 threads", "the peer"].into_iter().zip(bests) {
+        for (rival, best) in ["1 thread", "2 threads", "MUMPS"].into_iter().zip(bests) {
             let Some(best) = best else { continue };
-            let (
-                label,
-                Solve {
-                    seconds,
-                    steps,
-                    entries,
-                    peak_mib,
-                    ..
-                },
-            ) = (format!("{name}, {rival}"), best);
             println!(
-                "{label:<20}{seconds:>9.2}{steps:>7}{:>9.1}M{peak_mib:>7.0}",
-                1e-6 * entries
+                "{:<20}{:>9.2}{:>7}{:>9.1}M{:>7.0}",
+                format!("{name}, {rival}"),
+                best.seconds,
+                best.steps,
+                1e-6 * best.entries,
+                best.peak_mib
             );
         }
     }

@@ -1,16 +1,16 @@
-//! Set-up plus solve with `hx`: against a peer, on two threads, and on growing meshes.
-//!
-//! `CURLSCOPE_PEER` holds the peer's command, with `{}` for the folder of Matrix Market files. It prints JSON with
-//! `iterations`, `setup_seconds` and `solve_seconds`. Commands separated by `;` are rivals, and the fastest counts.
+//! `hx` against hypre's AMS and NGSolve's BDDC, on more threads, and on growing meshes.
 
 use std::path::PathBuf;
 
-use crate::problems::{cube, lattice};
-use crate::program::{Case, Solve, fastest, number, take_turns};
+use crate::peers;
+use crate::problems::{COIL, LINE, TEAM_7, checkerboard, conductor_in_air, cube, lattice};
+use crate::program::{Case, Solve, take_turns};
 
 const TOLERANCE: f64 = 1e-8;
-/// At a contrast of 1e6 the lattice's rounding floor is near the usual tolerance.
-const LATTICE_TOLERANCE: f64 = 1e-6;
+/// For systems whose rounding floor is near the usual tolerance.
+const LOOSE_TOLERANCE: f64 = 1e-6;
+/// More than the machine need have: the steps depend only on how the unknowns are shared out.
+const MANY_THREADS: usize = 16;
 
 fn with_hx(problem: &str, keys: &str) -> Case {
     Case::text(&format!(
@@ -18,79 +18,82 @@ fn with_hx(problem: &str, keys: &str) -> Case {
     ))
 }
 
-/// The problems of the experiments in `files` race too, refined once.
+/// Set-up plus solve. The problems of the experiments in `files` race too, refined once.
 pub fn race(files: &[PathBuf]) {
-    let peers = std::env::var("CURLSCOPE_PEER").unwrap_or_default();
-    let peers: Vec<&str> = peers
-        .split(';')
-        .filter(|line| !line.trim().is_empty())
-        .collect();
-    println!(
-        "{:<16}{:>9}   steps, s, MiB   2 threads: s, gain   peer: steps, s, MiB, ratio",
-        "", "unknowns"
-    );
-    let checkerboard = cube(32) + "[[paint]]\ncheckerboard = 4\nalpha = 1e6";
-    for (name, problem) in [
-        ("cube, n = 32", cube(32)),
-        ("cube, n = 48", cube(48)),
-        ("checkerboard", checkerboard),
+    print_header();
+    let against_ams = |name: &str, case: &Case, tolerance| {
+        let folder = case.export();
+        print_race(
+            name,
+            |threads| case.solve(threads),
+            || peers::ams(folder, tolerance),
+        );
+    };
+    for (name, problem, keys, tolerance) in [
+        ("cube, n = 32", cube(32), "", TOLERANCE),
+        ("cube, n = 48", cube(48), "", TOLERANCE),
+        ("checkerboard", checkerboard(32), "", TOLERANCE),
+        ("coil", COIL.into(), "", TOLERANCE),
+        ("TEAM 7", TEAM_7.into(), "", TOLERANCE),
+        ("conductor in air", conductor_in_air(32), "", TOLERANCE),
+        ("two plates", LINE.into(), "", LOOSE_TOLERANCE),
+        (
+            "lattice, cured",
+            lattice(32),
+            "loops = true",
+            LOOSE_TOLERANCE,
+        ),
     ] {
-        print_race(name, &with_hx(&problem, ""), TOLERANCE, &peers);
+        let case = with_hx(&problem, &format!("tolerance = {tolerance:e}\n{keys}"));
+        against_ams(name, &case, tolerance);
     }
     for file in files {
         let case = Case::file(file, &["mesh.refine=1", "run=[{preconditioner = 'hx'}]"]);
-        print_race(
-            &file.file_stem().unwrap_or_default().to_string_lossy(),
-            &case,
-            TOLERANCE,
-            &peers,
-        );
+        let name = file.file_stem().unwrap_or_default().to_string_lossy();
+        against_ams(&name, &case, TOLERANCE);
     }
-    let cured = with_hx(
-        &lattice(32),
-        &format!("loops = true\ntolerance = {LATTICE_TOLERANCE:e}"),
-    );
-    print_race("lattice, cured", &cured, LATTICE_TOLERANCE, &peers);
 }
 
-fn print_race(name: &str, case: &Case, tolerance: f64, peers: &[&str]) {
-    let unknowns = number(&case.export().json, "unknowns");
-    let peer = |line: &&str| {
-        let outcome = case.peer(line, tolerance)?;
-        let [setup, solve, steps] =
-            ["setup_seconds", "solve_seconds", "iterations"].map(|key| number(&outcome.json, key));
-        Some(Solve {
-            unknowns,
-            seconds: setup + solve,
-            steps,
-            entries: f64::NAN,
-            peak_mib: outcome.peak_mib,
-        })
-    };
-    let round = || {
-        [
-            Some(case.solve(1)),
-            Some(case.solve(2)),
-            fastest(peers.iter().filter_map(peer)),
-        ]
-    };
-    let [Some(one), Some(two), rival] = take_turns(round) else {
+/// The whole process, from the mesh to the report.
+pub fn race_at_higher_degrees() {
+    print_header();
+    for (cells, degree) in [(16, 2), (12, 3)] {
+        let problem = format!("{}[elements]\ndegree = {degree}", cube(cells));
+        let (case, name) = (
+            with_hx(&problem, ""),
+            format!("degree {degree}, n = {cells}"),
+        );
+        print_race(
+            &name,
+            |threads| case.whole(threads),
+            || peers::bddc(cells, degree, TOLERANCE),
+        );
+    }
+}
+
+fn print_header() {
+    println!(
+        "{:<18}{:>9}   steps, s, MiB   2 threads: s, gain   {MANY_THREADS} threads: steps   peer: steps, s, MiB, ratio",
+        "", "unknowns"
+    );
+}
+
+fn print_race(name: &str, ours: impl Fn(usize) -> Solve, peer: impl Fn() -> Option<Solve>) {
+    let [Some(one), Some(two), rival] = take_turns(|| [Some(ours(1)), Some(ours(2)), peer()])
+    else {
         return;
     };
-    let figures = |Solve {
-                       steps,
-                       seconds,
-                       peak_mib,
-                       ..
-                   }| format!("{steps:>5}{seconds:>7.3}{peak_mib:>5.0}");
+    let figures = |it: Solve| format!("{:>5}{:>7.3}{:>5.0}", it.steps, it.seconds, it.peak_mib);
     print!(
-        "{name:<16}{unknowns:>9}{}{:>14.3}{:>6.2}",
+        "{name:<18}{:>9}{}{:>14.3}{:>6.2}{:>20}",
+        one.unknowns,
         figures(one),
         two.seconds,
-        one.seconds / two.seconds
+        one.seconds / two.seconds,
+        ours(MANY_THREADS).steps,
     );
     let rival =
-        rival.map(|rival| format!("{:>26}{:>7.2}", figures(rival), rival.seconds / one.seconds));
+        rival.map(|rival| format!("{:>22}{:>7.2}", figures(rival), rival.seconds / one.seconds));
     println!("{}", rival.unwrap_or_default());
 }
 

@@ -5,6 +5,7 @@ mod factors;
 mod families;
 mod hx;
 mod kernels;
+mod peers;
 mod problems;
 mod program;
 mod scattering;
@@ -21,6 +22,7 @@ fn main() {
     let sections: &[(&str, &dyn Fn())] = &[
         ("kernels", &kernels::print),
         ("hx", &|| hx::race(&files)),
+        ("degrees", &hx::race_at_higher_degrees),
         ("scaling", &hx::scaling),
         ("families", &families::print),
         ("factors", &factors::race),

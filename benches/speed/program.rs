@@ -11,9 +11,9 @@ use tempfile::TempDir;
 
 /// Rivals take turns between so few and so many times, and no further round starts after this long.
 const ROUNDS: RangeInclusive<usize> = 2..=7;
-const PATIENCE: Duration = Duration::from_secs(45);
+const PATIENCE: Duration = Duration::from_secs(15);
 /// Between two looks at a running process.
-const POLL: Duration = Duration::from_millis(10);
+const POLL: Duration = Duration::from_millis(4);
 
 /// What a process printed, and what it took.
 pub struct Outcome {
@@ -74,42 +74,42 @@ impl Case {
         measure(self.command().arg(format!("--threads={threads}"))).expect("the experiment runs")
     }
 
-    /// Runs it, and leaves its system where [`Self::peer`] looks.
-    pub fn export(&self) -> Outcome {
-        measure(self.command().arg("--export").arg(self.folder.path()))
-            .expect("the experiment runs")
+    /// Runs it, and returns the folder that then holds its system.
+    pub fn export(&self) -> &Path {
+        let folder = self.folder.path();
+        measure(self.command().arg("--export").arg(folder)).expect("the experiment runs");
+        folder
+    }
+
+    /// Its first run, with the time of the whole process.
+    pub fn whole(&self, threads: usize) -> Solve {
+        let outcome = self.run(threads);
+        Solve {
+            seconds: outcome.seconds,
+            ..outcome.first_run()
+        }
     }
 
     /// Its first run.
     pub fn solve(&self, threads: usize) -> Solve {
-        let Outcome { json, peak_mib, .. } = self.run(threads);
-        let run = &json["runs"][0];
+        self.run(threads).first_run()
+    }
+}
+
+impl Outcome {
+    fn first_run(&self) -> Solve {
+        let run = &self.json["runs"][0];
         assert_eq!(
             run["converged"], true,
             "a run that does not converge has no time"
         );
-        let seconds = number(run, "setup_seconds") + number(run, "solve_seconds");
-        let (steps, entries) = (number(run, "iterations"), number(run, "stored_entries"));
         Solve {
-            unknowns: number(&json, "unknowns"),
-            seconds,
-            steps,
-            entries,
-            peak_mib,
+            unknowns: number(&self.json, "unknowns"),
+            seconds: number(run, "setup_seconds") + number(run, "solve_seconds"),
+            steps: number(run, "iterations"),
+            entries: number(run, "stored_entries"),
+            peak_mib: self.peak_mib,
         }
-    }
-
-    /// Runs a command line in which `{}` stands for the exported folder. It gets the tolerance in `TOL`.
-    pub fn peer(&self, line: &str, tolerance: f64) -> Option<Outcome> {
-        let folder = self.folder.path().to_string_lossy();
-        let mut words = line
-            .split_whitespace()
-            .map(|word| word.replace("{}", &folder));
-        measure(
-            Command::new(words.next()?)
-                .args(words)
-                .env("TOL", format!("{tolerance:e}")),
-        )
     }
 }
 
@@ -136,7 +136,7 @@ pub fn fastest(solves: impl IntoIterator<Item = Solve>) -> Option<Solve> {
 }
 
 /// Nothing, with a complaint, if the command prints no JSON.
-fn measure(command: &mut Command) -> Option<Outcome> {
+pub fn measure(command: &mut Command) -> Option<Outcome> {
     let files = [(); 2].map(|()| tempfile::tempfile().expect("a temporary file"));
     let [output, errors] = files
         .each_ref()
