@@ -1,6 +1,7 @@
 //! What every long computation shares: errors, cancellation, progress and limits.
 
 mod error;
+mod interrupt;
 mod job;
 pub mod limits;
 mod memory;

@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use super::{Error, Result};
+use super::{Error, Result, interrupt};
 
 /// The drafts that exist now. Whoever holds the lock is not interrupted by a signal.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -21,22 +21,11 @@ fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
 
 /// From now on, Ctrl-C and SIGTERM remove the drafts before they end the process as usual.
 pub fn remove_drafts_on_signal() {
-    #[cfg(unix)]
-    {
-        use signal_hook::consts::{SIGINT, SIGTERM};
-        let watch = |mut signals: signal_hook::iterator::Signals| {
-            std::thread::Builder::new()
-                .name("signals".to_owned())
-                .spawn(move || {
-                    for signal in &mut signals {
-                        let drafts = drafts();
-                        drafts.iter().for_each(|draft| _ = fs::remove_file(draft));
-                        _ = signal_hook::low_level::emulate_default_handler(signal);
-                    }
-                })
-        };
-        _ = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]).and_then(watch);
-    }
+    interrupt::before_ending(|| {
+        let drafts = drafts();
+        drafts.iter().for_each(|draft| _ = fs::remove_file(draft));
+        drafts
+    });
 }
 
 /// The folder that holds a file, as an absolute path.

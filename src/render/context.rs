@@ -5,25 +5,33 @@
 use super::{Gl, gl_error};
 use crate::control::Result;
 
+const ADVICE: &str = if cfg!(any(windows, target_vendor = "apple")) {
+    "It needs a desktop, and a graphics driver that offers that version"
+} else {
+    "On Debian and Ubuntu, install libegl1, libegl-mesa0 and libgl1-mesa-dri"
+};
+
 /// Does `work` with a context. Call it on the main thread, which a hidden window needs.
 pub fn with_context<T>(work: impl FnOnce(&Gl) -> Result<T>) -> Result<T> {
     match Offscreen::new() {
         Ok(offscreen) => work(&offscreen.gl),
         Err(without_display) => in_hidden_window(work).unwrap_or_else(|in_window| {
             Err(gl_error(format!(
-                "{without_display}, and no window could be opened ({in_window}). \
-                 On Debian and Ubuntu, install libegl1, libegl-mesa0 and libgl1-mesa-dri"
+                "{without_display}, and no window could be opened ({in_window}). {ADVICE}"
             )))
         }),
     }
 }
 
 fn in_hidden_window<T>(work: impl FnOnce(&Gl) -> T) -> std::result::Result<T, String> {
-    let viewport = egui::ViewportBuilder::default()
-        .with_visible(false)
-        .with_inner_size([64.0, 64.0]);
+    // The application's own window may be remembered as maximised or full screen, and would then show.
+    let hidden = |_remembered| {
+        egui::ViewportBuilder::default()
+            .with_visible(false)
+            .with_inner_size([64.0, 64.0])
+    };
     let options = eframe::NativeOptions {
-        viewport,
+        window_builder: Some(Box::new(hidden)),
         persist_window: false,
         ..Default::default()
     };
@@ -33,7 +41,7 @@ fn in_hidden_window<T>(work: impl FnOnce(&Gl) -> T) -> std::result::Result<T, St
         outcome = creation.gl.as_ref().map(work);
         Err("the window has no OpenGL".into())
     };
-    let ended = eframe::run_native("Curlscope", options, Box::new(create));
+    let ended = eframe::run_native("curlscope", options, Box::new(create));
     outcome.ok_or_else(|| {
         ended
             .err()

@@ -27,6 +27,14 @@ struct Desktop {
 
 /// Opens the window, on `file` if there is one, and returns when it is closed.
 pub fn run(file: Option<&Path>) -> Result<()> {
+    #[cfg(windows)]
+    if super::console::close_if_unshared() {
+        return open(file).inspect_err(super::console::show_instead);
+    }
+    open(file)
+}
+
+fn open(file: Option<&Path>) -> Result<()> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id(APP_ID)
         .with_title("Curlscope")
@@ -56,7 +64,7 @@ pub fn run(file: Option<&Path>) -> Result<()> {
         options,
         Box::new(|cc| Ok(Box::new(Desktop::new(cc, file)))),
     )
-    .map_err(|error| Error::input(format!("cannot open a window: {error}")))
+    .map_err(|error| Error::input(format!("cannot open a window with OpenGL 3.3: {error}")))
 }
 
 /// A window that was closed during a presentation is remembered as full screen, but opens with no presentation to end.

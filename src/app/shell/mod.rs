@@ -5,6 +5,8 @@
 
 mod apply;
 pub mod capture;
+#[cfg(windows)]
+mod console;
 mod desktop;
 mod dialogs;
 mod files;

@@ -150,16 +150,21 @@ impl Browser {
 /// A path as people paste it: in quotes, from `~`, or whole after the folder that the field began with.
 fn path_of(typed: &str) -> PathBuf {
     let typed = typed.trim().trim_end_matches(['"', '\'']);
-    let restart = ["//", "/~/", "/\"", "/'"]
-        .iter()
-        .filter_map(|mark| typed.rfind(mark))
-        .max();
-    let typed = typed[restart.filter(|&at| at > 0).map_or(0, |at| at + 1)..]
-        .trim_start_matches(['"', '\'']);
+    let restart = (typed.rmatch_indices(std::path::is_separator))
+        .map(|(at, _)| at + 1)
+        .find(|&after| after > 1 && begins_afresh(&typed[after..]));
+    let typed = typed[restart.unwrap_or(0)..].trim_start_matches(['"', '\'']);
     match (Path::new(typed).strip_prefix("~"), std::env::home_dir()) {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => PathBuf::from(typed),
     }
+}
+
+/// Whether what follows a separator is a path of its own.
+fn begins_afresh(rest: &str) -> bool {
+    let is_from_home =
+        (rest.strip_prefix('~')).is_some_and(|rest| rest.starts_with(std::path::is_separator));
+    is_from_home || rest.starts_with(['"', '\'']) || Path::new(rest).is_absolute()
 }
 
 /// With `narrow`, a name that is not yet whole lists only what it begins.
@@ -235,9 +240,16 @@ mod tests {
             ["../", "zoo/", "coil.msh", "Cube.toml", "ring.msh"]
         );
         assert_eq!(names("c"), ["../", "coil.msh", "Cube.toml"]);
-        assert_eq!(
-            path_of("/home/me//data/coil.msh"),
-            Path::new("/data/coil.msh")
-        );
+    }
+
+    #[test]
+    fn a_whole_path_may_be_pasted_after_the_folder() {
+        let folder = std::env::temp_dir().join("");
+        let whole = folder.join("data").join("coil.msh");
+        for quote in ["", "\"", "'"] {
+            let typed = format!("{}{quote}{}{quote}", folder.display(), whole.display());
+            assert_eq!(path_of(&typed), whole);
+        }
+        assert_eq!(path_of(&whole.display().to_string()), whole);
     }
 }

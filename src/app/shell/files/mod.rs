@@ -4,6 +4,7 @@ mod browser;
 mod recovery;
 mod tasks;
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 pub use self::browser::Browser;
@@ -242,13 +243,7 @@ impl App {
                 self.apply(Command::Edit(Box::new(edited)));
             }
             Purpose::SaveAs(next) => self.files.tasks.queue(move || {
-                let path = std::path::absolute(&path).unwrap_or(path);
-                let named = path.with_extension("toml");
-                let path = if path.extension().is_none() && !named.exists() {
-                    named
-                } else {
-                    path
-                };
+                let path = with_usual_extension(std::path::absolute(&path).unwrap_or(path), "toml");
                 let result = finished.and_then(|finished| finished.saved_with(&experiment));
                 Experiment {
                     result,
@@ -278,12 +273,24 @@ impl App {
                 });
                 Ok(())
             }),
-            Purpose::Write { write, .. } => self.files.tasks.queue(move || {
+            Purpose::Write { name, write } => self.files.tasks.queue(move || {
+                let path =
+                    with_usual_extension(path, Path::new(&name).extension().unwrap_or_default());
                 crate::control::output::ensure_writable(&path, &experiment.inputs())?;
                 write(&path)?;
                 Ok(vec![Command::Notify(format!("Saved {}", path.display()))])
             }),
         }
+    }
+}
+
+/// Completes a name that was typed with no extension, unless that would replace a file unasked.
+fn with_usual_extension(path: PathBuf, extension: impl AsRef<OsStr>) -> PathBuf {
+    let completed = path.with_extension(extension);
+    if path.extension().is_none() && !completed.exists() {
+        completed
+    } else {
+        path
     }
 }
 
