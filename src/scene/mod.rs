@@ -13,8 +13,10 @@ mod field;
 mod handle;
 mod inscriptions;
 mod legend;
+mod outlines;
 mod parts;
 mod pick;
+mod sides;
 mod surface;
 #[cfg(test)]
 mod tests;

@@ -1,38 +1,15 @@
-//! The faces, the section and the outlines of a [`Body`].
+//! The faces and the section of a [`Body`].
 //!
 //! Only facets that can be seen become triangles, so a million cells make some tens of thousands.
 
-use super::colour::OUTLINE;
 use super::cut::{Corner, Plane};
-use super::parts::area_vector;
+use super::sides::Side;
 use super::{Body, Face, Paint, Point, Presence, Scene};
 use crate::experiment::view::{Cut, Selection};
-use crate::mesh::{Few, NO_CELL, ReferenceFacet, Subdivision};
+use crate::mesh::{Few, ReferenceFacet, Subdivision};
 
-/// The cosine of the angle between two facets above which their common edge is outlined.
-const CREASE_COSINE: f32 = 0.77;
 /// A point nearer to a facet than this share of the centroid's distance lies on it.
 const ON_FACET: f64 = 1e-6;
-/// Widths in points.
-const CREASE_WIDTH: f32 = 1.3;
-const SEAM_WIDTH: f32 = 0.7;
-const HIGHLIGHT_WIDTH: f32 = 3.0;
-
-/// A facet as seen from one of its cells.
-#[derive(Clone, Copy)]
-struct Side {
-    facet: usize,
-    cell: usize,
-    /// The cell beyond it, unless it is on the wall.
-    beyond: Option<usize>,
-}
-
-/// An edge where a surface ends or bends.
-struct Outline {
-    edge: usize,
-    cell: usize,
-    bends: bool,
-}
 
 impl Body<'_> {
     /// Adds everything: faces, section, outlines, and the picked subdomain's highlight.
@@ -104,16 +81,6 @@ impl Body<'_> {
         whole.draw_highlight(scene);
     }
 
-    /// Adds the faint outline of the whole mesh, unless the picture is a close-up that it would only cross.
-    pub(super) fn draw_wall(&self, scene: &mut Scene) {
-        if self.frame == self.bounds {
-            self.clone()
-                .cut(Cut::NONE)
-                .with_presence(|_, _| Presence::Ghost)
-                .draw_creases(scene);
-        }
-    }
-
     /// Adds the section of the air round a device, as far as the frame reaches.
     pub(super) fn draw_air_slice(&self, scene: &mut Scene, paint: &dyn Fn(usize, usize) -> Paint) {
         let Some(air) = self.air().filter(|_| self.plane.is_some()) else {
@@ -126,16 +93,7 @@ impl Body<'_> {
         {
             let rim = Plane::round(self.frame)
                 .fold(self.section(cell, paint), |rim, side| side.clip(&rim));
-            self.add(
-                scene,
-                cell,
-                &rim,
-                Face {
-                    ghost: false,
-                    unlit: true,
-                    ..self.face(cell)
-                },
-            );
+            self.add(scene, cell, &rim, self.section_face(cell));
         }
     }
 
@@ -181,106 +139,6 @@ impl Body<'_> {
         self.plane.map_or_else(|| [].into_iter().collect(), section)
     }
 
-    /// Adds the lines where parts end or bend.
-    pub fn draw_outlines(&self, scene: &mut Scene) {
-        let shown = self
-            .part_sides()
-            .filter(|side| self.presence_of(side.cell) != Presence::Hidden);
-        let mut outlines =
-            self.outlines(shown.filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)));
-        // Where a solid and glass share an edge, the solid's line is drawn last, and so on top.
-        outlines.sort_by_key(|outline| self.presence_of(outline.cell) == Presence::Solid);
-        for outline in outlines {
-            if let Some(ends) = self.edge_ends(&outline) {
-                scene.line(
-                    ends,
-                    if outline.bends {
-                        CREASE_WIDTH
-                    } else {
-                        SEAM_WIDTH
-                    },
-                    self.ink(outline.cell),
-                );
-            }
-        }
-    }
-
-    /// Adds the lines where the cut crosses from one part to another, in a colour that shows on the section.
-    fn draw_section_lines(&self, scene: &mut Scene, paint: &dyn Fn(usize, usize) -> Paint) {
-        let Some(plane) = self.plane else { return };
-        let ink = |cell| match (self.presence_of(cell), paint(cell, 0)) {
-            (Presence::Solid, Paint::Value(value)) => Paint::Against(value),
-            _ => self.ink(cell),
-        };
-        let shown = self
-            .part_sides()
-            .filter(|side| self.presence_of(side.cell) != Presence::Hidden);
-        for side in shown
-            .filter(|side| self.presence_of(side.cell) == Presence::Solid || self.is_seen(side))
-        {
-            let rim = self.rim(side, &|_, _| Paint::Ink);
-            let mut crossings = plane
-                .crossings(&rim)
-                .map(|(point, _)| point + self.shift(side.cell));
-            if let (Some(from), Some(to)) = (crossings.next(), crossings.next()) {
-                let jumps = side
-                    .beyond
-                    .is_none_or(|beyond| self.material(beyond) != self.material(side.cell));
-                let paint = if side.beyond.is_some() {
-                    ink(side.cell)
-                } else {
-                    self.ink(side.cell)
-                };
-                scene.line(
-                    [from, to],
-                    if jumps { CREASE_WIDTH } else { SEAM_WIDTH },
-                    paint,
-                );
-            }
-        }
-    }
-
-    /// Adds a faint outline of what the cut has taken away.
-    fn draw_offcut(&self, scene: &mut Scene) {
-        if let Some(offcut) = self.offcut() {
-            offcut
-                .with_presence(|_, _| Presence::Ghost)
-                .draw_creases(scene);
-        }
-    }
-
-    /// Adds only the lines where surfaces bend, faintly: a hint of the shape behind something else.
-    pub fn draw_creases(&self, scene: &mut Scene) {
-        let outlines = self.outlines(
-            self.part_sides()
-                .filter(|side| self.mesh.dimension() == 2 || self.is_seen(side)),
-        );
-        for ends in outlines
-            .iter()
-            .filter(|outline| outline.bends)
-            .filter_map(|outline| self.edge_ends(outline))
-        {
-            scene.line(ends, CREASE_WIDTH, Paint::Faint);
-        }
-    }
-
-    /// Outlines the picked subdomain, through whatever is in front of it.
-    pub fn draw_highlight(&self, scene: &mut Scene) {
-        let Selection::Subdomain(picked) = self.selection else {
-            return;
-        };
-        let sides = self
-            .part_sides()
-            .filter(|side| self.mesh.cell_subdomain[side.cell] as usize == picked);
-        for ends in self
-            .outlines(sides)
-            .iter()
-            .filter_map(|outline| self.edge_ends(outline))
-        {
-            scene.curve(&ends, HIGHLIGHT_WIDTH, Paint::Highlight, Selection::None);
-        }
-    }
-
     /// Lights a group of facets and its outline, which shows through the material.
     pub fn draw_facets(&self, scene: &mut Scene, facets: &[u32]) {
         let side = |&facet: &u32| Side {
@@ -288,13 +146,7 @@ impl Body<'_> {
             cell: self.mesh.facet_cells[facet as usize][0] as usize,
             beyond: None,
         };
-        for ends in self
-            .outlines(facets.iter().map(side))
-            .iter()
-            .filter_map(|outline| self.edge_ends(outline))
-        {
-            scene.curve(&ends, HIGHLIGHT_WIDTH, Paint::Highlight, Selection::None);
-        }
+        self.highlight(scene, facets.iter().map(side));
         for side in facets
             .iter()
             .map(side)
@@ -323,16 +175,7 @@ impl Body<'_> {
         }
         for cell in self.cut_cells().filter(|&cell| solid(cell)) {
             let rim = self.section(cell, paint);
-            self.add(
-                scene,
-                cell,
-                &rim,
-                Face {
-                    ghost: false,
-                    unlit: true,
-                    ..self.face(cell)
-                },
-            );
+            self.add(scene, cell, &rim, self.section_face(cell));
         }
     }
 
@@ -348,73 +191,6 @@ impl Body<'_> {
         })
     }
 
-    fn sides(&self) -> impl Iterator<Item = Side> {
-        let known = |cell: u32| (cell != NO_CELL).then_some(cell as usize);
-        self.mesh
-            .facet_cells
-            .iter()
-            .enumerate()
-            .flat_map(move |(facet, &[first, second])| {
-                let (first, second) = (first as usize, known(second));
-                let other = second.map(|cell| Side {
-                    facet,
-                    cell,
-                    beyond: Some(first),
-                });
-                std::iter::once(Side {
-                    facet,
-                    cell: first,
-                    beyond: second,
-                })
-                .chain(other)
-            })
-    }
-
-    /// The sides at which a part ends.
-    fn part_sides(&self) -> impl Iterator<Item = Side> {
-        self.sides().filter(|side| {
-            side.beyond
-                .is_none_or(|beyond| self.parts.of(beyond) != self.parts.of(side.cell))
-        })
-    }
-
-    /// Whether a part's side shows. Glass of one material is one piece, or it would be fog.
-    fn is_seen(&self, side: &Side) -> bool {
-        let touching = side.beyond.filter(|_| self.explode == 0.0);
-        match (
-            self.presence_of(side.cell),
-            touching.map(|beyond| (self.presence_of(beyond), beyond)),
-        ) {
-            (Presence::Hidden, _) | (_, Some((Presence::Solid, _))) => false,
-            (Presence::Ghost, Some((Presence::Ghost, beyond))) => {
-                self.material(beyond) != self.material(side.cell)
-            }
-            _ => true,
-        }
-    }
-
-    fn ink(&self, cell: usize) -> Paint {
-        if self.presence_of(cell) == Presence::Solid {
-            Paint::Colour(OUTLINE)
-        } else {
-            Paint::Faint
-        }
-    }
-
-    pub(super) fn material(&self, cell: usize) -> usize {
-        self.parts.list[self.parts.of(cell)].material
-    }
-
-    /// The unit normal that points out of a side's cell.
-    fn outward(&self, side: Side) -> Point {
-        let normal = area_vector(self.mesh, side.facet).normalize();
-        if self.mesh.facet_cells[side.facet][0] as usize == side.cell {
-            normal
-        } else {
-            -normal
-        }
-    }
-
     fn face(&self, cell: usize) -> Face {
         Face {
             pick: Selection::Cell(self.origin(cell) as u32),
@@ -422,6 +198,15 @@ impl Body<'_> {
             ghost: self.presence_of(cell) == Presence::Ghost,
             unlit: self.is_flat(),
             edges: true,
+        }
+    }
+
+    /// The section is solid, and has exactly the colour bar's colours.
+    fn section_face(&self, cell: usize) -> Face {
+        Face {
+            ghost: false,
+            unlit: true,
+            ..self.face(cell)
         }
     }
 
@@ -434,17 +219,6 @@ impl Body<'_> {
             .iter()
             .enumerate()
             .map(corner)
-            .collect()
-    }
-
-    fn rim(&self, side: Side, paint: &dyn Fn(usize, usize) -> Paint) -> Few<Corner, 12> {
-        let facet =
-            &self.mesh.reference(side.cell).facets[self.mesh.local_facet(side.cell, side.facet)];
-        let point = |index: usize| self.mesh.points[self.mesh.cell(side.cell)[index] as usize];
-        facet
-            .vertices
-            .iter()
-            .map(|&index| (point(index), paint(side.cell, index)))
             .collect()
     }
 
@@ -509,55 +283,5 @@ impl Body<'_> {
         facets
             .filter(|(_, facet)| pieces.is_original(**facet as usize))
             .fold(0, |all, (facet, _)| all | sides_on(facet))
-    }
-
-    /// The edges at which the surface that `sides` make, part by part, ends or bends.
-    fn outlines(&self, sides: impl Iterator<Item = Side>) -> Vec<Outline> {
-        if self.mesh.dimension() == 2 {
-            let jumps = |side: &Side| {
-                side.beyond
-                    .is_none_or(|beyond| self.material(beyond) != self.material(side.cell))
-            };
-            return sides
-                .map(|side| Outline {
-                    edge: side.facet,
-                    cell: side.cell,
-                    bends: jumps(&side),
-                })
-                .collect();
-        }
-        let mut borders = Vec::new();
-        for side in sides {
-            let outward = self.outward(side).cast::<f32>();
-            let part = self.parts.of(side.cell) as u32;
-            borders.extend(
-                self.mesh
-                    .facet_edges(side.facet)
-                    .into_iter()
-                    .map(|edge| ((edge, part), outward)),
-            );
-        }
-        borders.sort_unstable_by_key(|(key, _)| *key);
-        let outlines = borders.chunk_by(|a, b| a.0 == b.0).filter_map(|meeting| {
-            let ((edge, part), normal) = meeting[0];
-            let bends = meeting
-                .iter()
-                .any(|(_, other)| normal.dot(other) < CREASE_COSINE);
-            let cell = self.parts.list[part as usize].cell;
-            (bends || meeting.len() == 1).then_some(Outline {
-                edge: edge as usize,
-                cell,
-                bends,
-            })
-        });
-        outlines.collect()
-    }
-
-    fn edge_ends(&self, outline: &Outline) -> Option<[Point; 2]> {
-        let ends = self.mesh.edges[outline.edge].map(|vertex| self.mesh.points[vertex as usize]);
-        let kept = self
-            .plane
-            .map_or(Some(ends), |plane| plane.clip_segment(ends))?;
-        Some(kept.map(|end| end + self.shift(outline.cell)))
     }
 }
