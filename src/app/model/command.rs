@@ -6,9 +6,9 @@ use super::{Brush, Document, LostWork, Purpose, Writer};
 use crate::experiment::Experiment;
 use crate::material::Paint;
 
-/// The two things in the middle of the window.
+/// What a saved picture shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Half {
+pub enum SubjectKind {
     View,
     Plot,
 }
@@ -42,7 +42,7 @@ pub enum Command {
     ShowShortcuts,
     ShowAbout,
     /// Opens the dialog that saves the view or the plot.
-    SavePicture(Half),
+    SavePicture(SubjectKind),
 
     /// Starts on a blank cube.
     New,

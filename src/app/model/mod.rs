@@ -17,7 +17,7 @@ pub mod walls;
 mod worker;
 
 pub use self::brush::{Brush, Tool};
-pub use self::command::{Command, Half};
+pub use self::command::{Command, SubjectKind};
 pub use self::companion::Companion;
 pub use self::cx::Cx;
 pub use self::document::{Document, LostWork, Purpose, Writer};

@@ -132,7 +132,7 @@ pub fn figures(cx: &Cx) -> Answer<RankMapReport> {
     }
 }
 
-pub enum Subject {
+pub enum ChartedMatrix {
     Inverse,
     /// One cluster's columns of the inverse.
     Strip,
@@ -144,7 +144,7 @@ pub enum Subject {
 pub struct Chart {
     /// What it belongs to, which an edit may since have replaced.
     pub experiment: Experiment,
-    pub subject: Subject,
+    pub matrix: ChartedMatrix,
     pub spectra: Arc<Spectra>,
     /// A point of the mesh, and the cluster round it against every other.
     pub strip: Option<(Point, Arc<Spectra>)>,
@@ -190,19 +190,19 @@ impl Chart {
                 };
                 let has_strips = style.of == RanksOf::Inverse && experiment.scattering.is_none();
                 let mut strip = picked.filter(|_| has_strips).map(strip_at).transpose()?;
-                let (subject, spectra) = if experiment.scattering.is_some() {
+                let (matrix, spectra) = if experiment.scattering.is_some() {
                     (
-                        Subject::Operator,
+                        ChartedMatrix::Operator,
                         study.scattering_spectra(experiment, job)?,
                     )
                 } else if style.of == RanksOf::Factor {
                     let factor = study.factor_map(experiment, job)?;
                     (
-                        Subject::Factor(Arc::clone(&factor)),
+                        ChartedMatrix::Factor(Arc::clone(&factor)),
                         Arc::clone(&factor.spectra),
                     )
                 } else if let Some(spectra) = whole_map(study, experiment, job)? {
-                    (Subject::Inverse, spectra)
+                    (ChartedMatrix::Inverse, spectra)
                 } else {
                     let [low, high] = match study.without_cells(experiment, job)? {
                         Some(_) => crate::mesh::bounds(&study.geometry(experiment, job)?.positions),
@@ -210,7 +210,7 @@ impl Chart {
                     };
                     let (_, spectra) =
                         strip.insert(strip_at(anchor.unwrap_or(low.lerp(&high, 0.3)))?);
-                    (Subject::Strip, Arc::clone(spectra))
+                    (ChartedMatrix::Strip, Arc::clone(spectra))
                 };
                 let partition = &spectra.partition;
                 let far = partition
@@ -225,7 +225,7 @@ impl Chart {
                 let depth = levels.iter().copied().max().unwrap_or(0);
                 Ok(Self {
                     experiment: experiment.clone(),
-                    subject,
+                    matrix,
                     spectra,
                     strip,
                     levels,
@@ -238,20 +238,23 @@ impl Chart {
 
     /// Whether it is a whole symmetric matrix on one cluster tree.
     pub fn is_whole(&self) -> bool {
-        matches!(self.subject, Subject::Inverse | Subject::Operator)
+        matches!(
+            self.matrix,
+            ChartedMatrix::Inverse | ChartedMatrix::Operator
+        )
     }
 
     /// Whether its blocks' singular vectors can be shown as fields.
     pub fn has_vectors(&self) -> bool {
-        matches!(self.subject, Subject::Inverse | Subject::Strip)
+        matches!(self.matrix, ChartedMatrix::Inverse | ChartedMatrix::Strip)
     }
 
     /// The symbol of the matrix.
     pub fn name(&self) -> &'static str {
-        match self.subject {
-            Subject::Inverse | Subject::Strip => "A⁻¹",
-            Subject::Factor(_) => "L",
-            Subject::Operator => "Z",
+        match self.matrix {
+            ChartedMatrix::Inverse | ChartedMatrix::Strip => "A⁻¹",
+            ChartedMatrix::Factor(_) => "L",
+            ChartedMatrix::Operator => "Z",
         }
     }
 
@@ -272,8 +275,8 @@ impl Chart {
     }
 
     pub fn size(&self) -> usize {
-        match &self.subject {
-            Subject::Factor(factor) => factor.places.len(),
+        match &self.matrix {
+            ChartedMatrix::Factor(factor) => factor.places.len(),
             _ => self.spectra.partition.size(),
         }
     }
@@ -312,7 +315,7 @@ impl Chart {
 
     /// Where a cluster lies along the matrix. In the factor it may have gaps, of which only wide ones count.
     pub fn stretches(&self, cluster: Node) -> Vec<Range<usize>> {
-        let Subject::Factor(factor) = &self.subject else {
+        let ChartedMatrix::Factor(factor) = &self.matrix else {
             return vec![cluster.range.clone()];
         };
         let place = |&unknown: &u32| factor.places[unknown as usize] as usize;

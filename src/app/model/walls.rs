@@ -6,7 +6,7 @@ use crate::mesh::{Key, Label};
 use crate::scene::colour::Rgb;
 
 /// How a condition is named and drawn.
-pub struct Look {
+pub struct WallStyle {
     pub condition: Condition,
     pub name: &'static str,
     pub meaning: &'static str,
@@ -15,43 +15,43 @@ pub struct Look {
     pub is_hatched: bool,
 }
 
-pub const LOOKS: &[Look] = &[
-    Look {
+pub const STYLES: &[WallStyle] = &[
+    WallStyle {
         condition: Condition::Pec,
         name: "PEC",
         meaning: "A perfect electric conductor, n × u = 0. Inside the mesh it is a conducting sheet",
         colour: [214, 150, 96],
         is_hatched: false,
     },
-    Look {
+    WallStyle {
         condition: Condition::Natural,
         name: "Natural",
         meaning: "n × α curl u = 0, unless it carries a current. Inside the mesh it is no wall",
         colour: [102, 178, 238],
         is_hatched: true,
     },
-    Look {
+    WallStyle {
         condition: Condition::Pmc,
         name: "Magnetic wall",
         meaning: "Natural, and on both sides of an inner sheet, which is cut open",
         colour: [68, 90, 200],
         is_hatched: true,
     },
-    Look {
+    WallStyle {
         condition: Condition::Tangential,
         name: "Given field",
         meaning: "The tangential part of u is that of the field that you give",
         colour: [240, 228, 66],
         is_hatched: false,
     },
-    Look {
+    WallStyle {
         condition: Condition::Impedance,
         name: "Impedance",
         meaning: "Adds ∫ γ u·v over the wall, for the tangential parts",
         colour: [204, 121, 167],
         is_hatched: true,
     },
-    Look {
+    WallStyle {
         condition: Condition::Absorbing,
         name: "Absorbing",
         meaning: "The impedance √(αβ), which lets a wave that meets it head-on leave",
@@ -60,11 +60,11 @@ pub const LOOKS: &[Look] = &[
     },
 ];
 
-pub fn look(condition: Condition) -> &'static Look {
-    LOOKS
+pub fn style(condition: Condition) -> &'static WallStyle {
+    STYLES
         .iter()
-        .find(|look| look.condition == condition)
-        .unwrap_or(&LOOKS[0])
+        .find(|style| style.condition == condition)
+        .unwrap_or(&STYLES[0])
 }
 
 /// Whether the condition needs no values of its own, which only a group can have.
@@ -77,10 +77,10 @@ pub fn suits_whole_wall(condition: Condition) -> bool {
 
 /// The `wanted` conditions, as the options of a choice.
 pub fn options(wanted: fn(Condition) -> bool) -> Vec<(Condition, &'static str, &'static str)> {
-    LOOKS
+    STYLES
         .iter()
-        .filter(|look| wanted(look.condition))
-        .map(|look| (look.condition, look.name, look.meaning))
+        .filter(|style| wanted(style.condition))
+        .map(|style| (style.condition, style.name, style.meaning))
         .collect()
 }
 

@@ -1,15 +1,13 @@
 //! Discontinuous elements: their settings, their figures, and the paper's tables.
 
-use std::sync::LazyLock;
-
 use egui::Ui;
 
 use super::add::Section;
-use crate::app::model::{Command, Cx};
+use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::control::text;
 use crate::experiment::ViewName;
-use crate::experiment::{Dg, Experiment, LocalSpace, PenaltyRule, Preconditioner, Run, builtin};
+use crate::experiment::{Dg, LocalSpace, PenaltyRule, Preconditioner};
 use crate::material::Quantity;
 use crate::mesh::CellType;
 use crate::study::DgReport;
@@ -113,27 +111,6 @@ fn method(ui: &mut Ui, cx: &mut Cx) {
     });
 }
 
-/// Offers the cured twin of a run that has Hiptmair–Xu inside.
-pub fn cure(ui: &mut Ui, cx: &mut Cx) {
-    let mut runs = cx.draft.runs.iter().filter(|run| run.has_hx_inside());
-    let tip =
-        "Adds a run with loops = true: the inner Hiptmair–Xu gets one more field for each loop";
-    if let Some(plain) = runs.clone().next().cloned()
-        && runs.all(|run| !run.cures_loops())
-        && widgets::primary_button(ui, "Cure")
-            .on_hover_text(tip)
-            .clicked()
-    {
-        cx.draft.runs.push(
-            Run {
-                name: None,
-                ..plain
-            }
-            .with("loops", true),
-        );
-    }
-}
-
 /// A published table's caption, the penalty in use, δ, and each run's κ over the theorem's factor.
 pub fn results(ui: &mut Ui, cx: &mut Cx) {
     if let Some(published) = cx
@@ -204,36 +181,4 @@ pub fn results(ui: &mut Ui, cx: &mut Cx) {
             });
         },
     );
-}
-
-/// The entries of the Tables menu. One click opens a table and computes it.
-pub fn tables(ui: &mut Ui, cx: &mut Cx) {
-    static TABLES: LazyLock<Vec<Experiment>> = LazyLock::new(|| {
-        builtin::TABLES
-            .iter()
-            .filter_map(|(_, text)| Experiment::from_toml(text).ok())
-            .collect()
-    });
-    widgets::caption(
-        ui,
-        "From Ayuso de Dios, Hiptmair and Pagliantini's paper on DG",
-    );
-    egui::ScrollArea::vertical().show(ui, |ui| {
-        for (table, published) in TABLES
-            .iter()
-            .filter_map(|table| Some((table, table.published.as_ref()?)))
-        {
-            if ui
-                .button(&published.title)
-                .on_hover_text(&published.caption)
-                .clicked()
-            {
-                cx.send(Command::Load(Box::new(table.clone())));
-                // With unsaved work a question comes first, and the present experiment must not run.
-                if !cx.state.unsaved {
-                    cx.send(Command::Run);
-                }
-            }
-        }
-    });
 }

@@ -5,7 +5,7 @@ mod brush;
 mod coefficients;
 mod coils;
 mod conditions;
-pub mod dg;
+mod dg;
 mod elements;
 mod frequency;
 mod higher_moments;

@@ -36,7 +36,7 @@ fn summary(experiment: &Experiment) -> String {
         .iter()
         .filter(|rule| rule.condition != wall)
         .count();
-    match (walls::look(wall).name, exceptions) {
+    match (walls::style(wall).name, exceptions) {
         (wall, 0) => format!("all {wall}"),
         (wall, _) => format!(
             "{wall}, but for {}",

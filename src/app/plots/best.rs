@@ -1,6 +1,6 @@
 //! "Find the best solver": the race's table and its sentence. The race runs only while this is on show.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::experiment::view::MethodStyle;
@@ -15,14 +15,14 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let mut budget = cx.draft.view.method.budget();
     let answer = cx.query("race", budget, move |study, experiment, job| {
         study.race(experiment, budget, job)
     });
     let race = answer.value.as_deref().filter(|_| answer.error.is_none());
-    sheet.stale = !answer.fresh;
-    egui::ScrollArea::vertical().show(&mut sheet.side, |ui| {
+    area.stale = !answer.fresh;
+    egui::ScrollArea::vertical().show(&mut area.side, |ui| {
         ui.horizontal(|ui| {
             ui.weak("Seconds allowed");
             if widgets::number(ui, "Seconds allowed", &mut budget, MethodStyle::BUDGETS) {
@@ -38,9 +38,9 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         }
     });
     let Some(race) = race else {
-        return widgets::pending(&mut sheet.main, &answer);
+        return widgets::pending(&mut area.main, &answer);
     };
-    if let Some((row, _)) = sheet
+    if let Some((row, _)) = area
         .table(race_table(race))
         .filter(|(row, _)| !has(cx.draft, &race.entrants[*row].run))
     {

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::convergence::pin_button;
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Curve, Cx};
 use crate::app::widgets;
 use crate::control::Error;
@@ -20,11 +20,11 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let curves = Curve::all(cx);
-    let Some(table) = table(&curves).filter(|_| !sheet.is_concealed) else {
-        return sheet.message(
-            if sheet.is_concealed {
+    let Some(table) = table(&curves).filter(|_| !area.is_concealed) else {
+        return area.message(
+            if area.is_concealed {
                 super::CONCEALED
             } else {
                 "There is no run to compare yet."
@@ -37,15 +37,15 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         columns: table.columns[..COLUMNS.len()].to_vec(),
         ..table.clone()
     };
-    sheet.widen();
-    let ui = &mut sheet.main;
+    area.widen();
+    let ui = &mut area.main;
     ui.horizontal_wrapped(|ui| pins(ui, cx, &curves));
     widgets::stale(ui, cx.state.is_stale(), |ui| {
         widgets::table(ui, &shown, 16.0, |ui, row| {
             widgets::swatch(ui, cx.tokens.data(curves[row].color))
         })
     });
-    sheet.offer(table);
+    area.offer(table);
 }
 
 fn pins(ui: &mut Ui, cx: &mut Cx, curves: &[Curve]) {

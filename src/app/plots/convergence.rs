@@ -1,6 +1,6 @@
 //! The residual of each run, against steps or seconds. A click or a drag on a curve shows that step's error.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Curve, Cx, actions};
 use crate::app::widgets;
 use crate::experiment::PlotName;
@@ -16,7 +16,7 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let curves = Curve::all(cx);
     if curves.is_empty() {
         let reason = if cx.draft.runs.is_empty() {
@@ -24,14 +24,13 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         } else {
             "No run has started yet."
         };
-        return sheet.message(reason, |_| {});
+        return area.message(reason, |_| {});
     }
-    controls(&mut sheet.side, cx);
+    controls(&mut area.side, cx);
     if reach(&curves, &cx.draft.view.figure).is_some() {
         let tip =
             "One run is far longer than the others. Show all of it, although that squeezes them";
-        sheet
-            .side
+        area.side
             .checkbox(&mut cx.draft.view.figure.whole, "To the end")
             .on_hover_text(tip);
     }
@@ -43,8 +42,8 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
             .filter(|curve| curve.pin.is_none() && step < curve.run().history.len());
         figure.highlight = curve.map(|curve| point(curve.run(), step, seconds));
     }
-    sheet.stale = cx.state.is_stale();
-    let Some(pick) = sheet.figure(figure).scrubbed else {
+    area.stale = cx.state.is_stale();
+    let Some(pick) = area.figure(figure).scrubbed else {
         return;
     };
     if let Some(curve) = curves.get(pick.series).filter(|curve| curve.pin.is_none()) {

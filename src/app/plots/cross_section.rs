@@ -1,6 +1,6 @@
 //! The backscatter and the total cross-section against the wavenumber, with Mie's series for a sphere.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::control::text;
@@ -22,9 +22,9 @@ const SLOTS: [&str; CURVE_ROUNDS] = [
     "cross-sections",
 ];
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     if cx.draft.scattering.is_none() {
-        return sheet.message("Choose Scattering from the Add… menu, on the left.", |_| {});
+        return area.message("Choose Scattering from the Add… menu, on the left.", |_| {});
     }
     // Each round is asked for once the one before it is there, so that the curve fills in.
     let ask = |round: usize| {
@@ -40,12 +40,12 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         answer = finer;
     }
     let Some(curve) = answer.value.as_deref().filter(|_| answer.error.is_none()) else {
-        return sheet.message("", |ui| widgets::pending(ui, &answer));
+        return area.message("", |ui| widgets::pending(ui, &answer));
     };
-    sheet.stale = !answer.fresh || cx.state.is_stale();
+    area.stale = !answer.fresh || cx.state.is_stale();
 
-    widgets::caption(&mut sheet.side, "Click a point to go to that wavenumber.");
-    let clicked = sheet
+    widgets::caption(&mut area.side, "Click a point to go to that wavenumber.");
+    let clicked = area
         .figure(figure(curve, cx.draft))
         .clicked
         .filter(|pick| pick.series < KINDS.len());

@@ -1,6 +1,6 @@
 //! The size of the error through one multigrid cycle, a curve for each level. A click shows that error in 3D.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::experiment::{PlotName, Run, ViewName};
@@ -14,7 +14,7 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let style = cx.draft.view.method;
     let answer = cx.query("cycle plot", style.run, move |study, experiment, job| {
         study.cycle_trace(
@@ -24,10 +24,10 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         )
     });
     let Some(trace) = answer.value.as_deref().filter(|_| answer.error.is_none()) else {
-        return widgets::pending(&mut sheet.main, &answer);
+        return widgets::pending(&mut area.main, &answer);
     };
-    sheet.stale = !answer.fresh;
-    let Some(pick) = sheet.figure(cycle_figure(trace, style.frame)).scrubbed else {
+    area.stale = !answer.fresh;
+    let Some(pick) = area.figure(cycle_figure(trace, style.frame)).scrubbed else {
         return;
     };
     if let Some((frame, _)) = frames_of_level(trace, pick.series).nth(pick.point) {

@@ -1,6 +1,6 @@
 //! How the sparse and the full tensor space of each order grow with the level.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::experiment::PlotName;
@@ -14,14 +14,14 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     if cx.draft.moments.is_none() {
-        return super::moments::ask_for_source(sheet);
+        return super::moments::ask_for_source(area);
     }
     let answer = cx.query_draft(PLOT.name.as_str(), (), figure);
-    sheet.stale = !answer.fresh;
+    area.stale = !answer.fresh;
     match answer.value.as_deref().filter(|_| answer.error.is_none()) {
-        Some(Some(figure)) => _ = sheet.figure(figure.clone()),
-        _ => sheet.message("", |ui| widgets::pending(ui, &answer)),
+        Some(Some(figure)) => _ = area.figure(figure.clone()),
+        _ => area.message("", |ui| widgets::pending(ui, &answer)),
     }
 }

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::Plots;
-use crate::app::model::{Command, Cx, Half};
+use crate::app::model::{Command, Cx, SubjectKind};
 use crate::app::widgets;
 use crate::control::text;
 use crate::experiment::{AxisStyle, write_atomically};
@@ -62,7 +62,7 @@ fn save_figure(ui: &mut Ui, cx: &mut Cx, figure: &Figure) {
         "On white, with dashes that tell the curves apart in grey print",
         |ui| {
             if ui.button("PNG…").clicked() {
-                cx.send(Command::SavePicture(Half::Plot));
+                cx.send(Command::SavePicture(SubjectKind::Plot));
                 ui.close();
             }
             save_button(ui, cx, "SVG", "svg", || figure.to_drawing().to_svg().into());

@@ -2,7 +2,7 @@
 
 use egui::{CursorIcon, Sense, Stroke, TextStyle, Ui, Vec2, vec2};
 
-use super::draw::{LINE_WIDTH, curve, marker};
+use super::curves::{LINE_WIDTH, curve, marker};
 use crate::app::theme::{STALE_OPACITY, Tokens};
 use crate::app::widgets::{self, Prose};
 use crate::export::{Figure, Series};

@@ -2,7 +2,7 @@
 
 use egui::{Align2, FontId, Painter, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::theme::Tokens;
 use crate::app::widgets;
@@ -24,15 +24,15 @@ const MARGIN: [f32; 2] = [112.0, 20.0];
 /// A block's colour fades out over so many decades of its share.
 const DECADES: f64 = 4.0;
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let Some(moments) = cx.draft.moments.clone() else {
-        return super::moments::ask_for_source(sheet);
+        return super::moments::ask_for_source(area);
     };
     let sizes = cx.query_draft("level sizes", (), |study, experiment, job| {
         study.level_sizes(experiment, Moments::MAX_LEVELS, job)
     });
     let Some(sizes) = sizes.value.as_deref().filter(|_| sizes.error.is_none()) else {
-        return widgets::pending(&mut sheet.main, &sizes);
+        return widgets::pending(&mut area.main, &sizes);
     };
     let sizes = drawn(sizes, &moments);
     let is_solved = !cx.state.is_stale()
@@ -54,7 +54,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
             .map(|shares| &**shares),
     );
 
-    let chosen = diagram(&mut sheet.main, cx.tokens, &blocks, sizes);
+    let chosen = diagram(&mut area.main, cx.tokens, &blocks, sizes);
     if let (Some((top, base)), Some(moments)) = (chosen, &mut cx.draft.moments) {
         (moments.levels, moments.base) = (top, base);
     }
@@ -64,21 +64,20 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         .map(|block| block.unknowns)
         .sum();
     let full = sizes.get(moments.levels).map_or(0.0, |size| size * size);
-    sheet
-        .side
+    area.side
         .label(format!("L = {}, L₀ = {}", moments.levels, moments.base));
-    sheet.side.label(format!(
+    area.side.label(format!(
         "{} unknowns in place of {}",
         amount(unknowns),
         amount(full)
     ));
     widgets::caption(
-        &mut sheet.side,
+        &mut area.side,
         "Each block has its unknowns and its share of the solution's squared norm. The empty ones are left out. \
          Click block (L, L₀) to choose a space.",
     );
-    sheet.offer(table(&blocks));
-    sheet.shown.figure = Some(figure(&blocks, &moments));
+    area.offer(table(&blocks));
+    area.shown.figure = Some(figure(&blocks, &moments));
 }
 
 fn amount(count: f64) -> String {

@@ -1,9 +1,10 @@
-//! The plots below the 3D view. Each is one file that fills a [`Sheet`], and one line in [`ALL`].
+//! The plots below the 3D view. Each is one file that fills a [`PlotArea`], and one line in [`ALL`].
 
 mod best;
 mod compare;
 mod convergence;
 mod cross_section;
+mod curves;
 mod cycle;
 mod dimensions;
 mod draw;
@@ -38,7 +39,7 @@ pub struct Plot {
     pub hint: &'static str,
     /// Whether it has a tab now.
     pub offered: fn(&Cx) -> bool,
-    pub show: fn(&mut Sheet, &mut Cx),
+    pub show: fn(&mut PlotArea, &mut Cx),
 }
 
 impl Plot {
@@ -109,7 +110,7 @@ impl Plots {
         );
         let is_concealed = question.is_some();
         let (style, (stale, toggled, shown)) = (cx.draft.view.figure.clone(), Default::default());
-        let mut sheet = Sheet {
+        let mut area = PlotArea {
             main,
             side,
             stale,
@@ -119,18 +120,18 @@ impl Plots {
             shown,
         };
         if question.is_some_and(|step| step.hide_plot) {
-            sheet.message(CONCEALED, |_| {});
+            area.message(CONCEALED, |_| {});
         } else {
-            (plot.show)(&mut sheet, cx);
+            (plot.show)(&mut area, cx);
         }
-        if let Some(name) = sheet.toggled {
+        if let Some(name) = area.toggled {
             let hidden = &mut cx.draft.view.figure.hidden;
             match hidden.iter().position(|other| *other == name) {
                 Some(index) => _ = hidden.remove(index),
                 None => hidden.push(name),
             }
         }
-        *self = sheet.shown;
+        *self = area.shown;
     }
 
     fn bar(&self, ui: &mut Ui, cx: &mut Cx) {
@@ -201,7 +202,7 @@ fn tabs(ui: &mut Ui, cx: &mut Cx) {
 }
 
 /// The room that one plot fills: a figure, a table or a message, with a column beside it.
-pub struct Sheet {
+pub struct PlotArea {
     /// Where the figure goes. A plot that is neither figure nor table draws here.
     pub main: Ui,
     /// For the plot's controls and remarks. The legend follows what is there when the figure is drawn.
@@ -216,7 +217,7 @@ pub struct Sheet {
     shown: Plots,
 }
 
-impl Sheet {
+impl PlotArea {
     /// Draws a figure, with the labels and ranges that the user has typed.
     pub fn figure(&mut self, mut figure: Figure) -> Gesture {
         figure.restyle(&self.style);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::control::{Job, Result, text};
@@ -37,53 +37,53 @@ pub const INF_SUP: Plot = Plot {
     ..ERROR
 };
 
-pub fn ask_for_source(sheet: &mut Sheet) {
-    sheet.message(
+pub fn ask_for_source(area: &mut PlotArea) {
+    area.message(
         "Choose Random source from the Add… menu, on the left.",
         |_| {},
     );
 }
 
-/// The answer to a query on the solved experiment. Without one, the sheet says why.
+/// The answer to a query on the solved experiment. Without one, the area says why.
 fn answer<T: Send + Sync + 'static>(
-    sheet: &mut Sheet,
+    area: &mut PlotArea,
     cx: &Cx,
     slot: &'static str,
     query: fn(&Study, &Experiment, &Job) -> Result<Arc<T>>,
 ) -> Option<Arc<T>> {
     if cx.draft.moments.is_none() {
-        ask_for_source(sheet);
+        ask_for_source(area);
         return None;
     }
     let answer = cx.query(slot, (), query);
-    sheet.stale = !answer.fresh || cx.state.is_stale();
+    area.stale = !answer.fresh || cx.state.is_stale();
     let value = answer
         .value
         .as_deref()
         .filter(|_| answer.error.is_none())
         .cloned();
     if value.is_none() {
-        sheet.message("", |ui| widgets::pending(ui, &answer));
+        area.message("", |ui| widgets::pending(ui, &answer));
     }
     value
 }
 
-fn error(sheet: &mut Sheet, cx: &mut Cx) {
-    let Some(curves) = answer(sheet, cx, ERROR.name.as_str(), Study::error_curves) else {
+fn error(area: &mut PlotArea, cx: &mut Cx) {
+    let Some(curves) = answer(area, cx, ERROR.name.as_str(), Study::error_curves) else {
         return;
     };
     widgets::caption(
-        &mut sheet.side,
+        &mut area.side,
         format!(
             "Against the full tensor on level {}.",
             curves.reference_level
         ),
     );
-    sheet.figure(error_figure(&curves));
+    area.figure(error_figure(&curves));
 }
 
-fn waves(sheet: &mut Sheet, cx: &mut Cx) {
-    let Some(sweep) = answer(sheet, cx, WAVES.name.as_str(), Study::wave_sweep) else {
+fn waves(area: &mut PlotArea, cx: &mut Cx) {
+    let Some(sweep) = answer(area, cx, WAVES.name.as_str(), Study::wave_sweep) else {
         return;
     };
     let WaveSweep {
@@ -99,8 +99,8 @@ fn waves(sheet: &mut Sheet, cx: &mut Cx) {
     let sampled = draws
         .map(|draws| format!(" The source is replaced by {draws} random draws."))
         .unwrap_or_default();
-    widgets::caption(&mut sheet.side, format!("{remark}{sampled}"));
-    let clicked = sheet.figure(wave_figure(&sweep)).clicked;
+    widgets::caption(&mut area.side, format!("{remark}{sampled}"));
+    let clicked = area.figure(wave_figure(&sweep)).clicked;
     let point = clicked.and_then(|pick| distances.values().nth(pick.series)?.get(pick.point));
     if let (Some([k2, _]), true) = (point, is_settable) {
         go_to(cx.draft, text::significant(*k2, 5).parse().unwrap_or(*k2));
@@ -120,13 +120,13 @@ fn go_to(experiment: &mut Experiment, k2: f64) {
     }
 }
 
-fn inf_sup(sheet: &mut Sheet, cx: &mut Cx) {
+fn inf_sup(area: &mut PlotArea, cx: &mut Cx) {
     let query = |study: &Study, experiment: &Experiment, job: &Job| {
         study.inf_sup_constants(experiment, job).map(Arc::new)
     };
-    let Some(points) = answer(sheet, cx, INF_SUP.name.as_str(), query) else {
+    let Some(points) = answer(area, cx, INF_SUP.name.as_str(), query) else {
         return;
     };
-    widgets::caption(&mut sheet.side, "Large and singular spaces are left out.");
-    sheet.figure(inf_sup_figure(&points, cx.draft.moments.as_ref()));
+    widgets::caption(&mut area.side, "Large and singular spaces are left out.");
+    area.figure(inf_sup_figure(&points, cx.draft.moments.as_ref()));
 }

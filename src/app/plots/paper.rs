@@ -2,7 +2,7 @@
 
 use egui::{Label, RichText, Ui};
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Command, Cx};
 use crate::app::{theme, widgets};
 use crate::experiment::PlotName;
@@ -21,28 +21,27 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let comparison = Comparison::new(cx.draft, cx.state.report());
     let (Some(published), Some(comparison)) = (cx.draft.published.clone(), comparison) else {
-        return sheet.message(
+        return area.message(
             "This experiment has no published table. The Tables menu opens one.",
             |_| {},
         );
     };
-    if sheet.is_concealed {
-        return sheet.message(super::CONCEALED, |_| {});
+    if area.is_concealed {
+        return area.message(super::CONCEALED, |_| {});
     }
-    sheet
-        .main
+    area.main
         .label(RichText::new(&published.title).font(theme::bold(13.5)));
-    let clicked = widgets::stale(&mut sheet.main, cx.state.is_stale(), |ui| {
+    let clicked = widgets::stale(&mut area.main, cx.state.is_stale(), |ui| {
         egui::ScrollArea::both()
             .auto_shrink(false)
             .show(ui, |ui| grid(ui, cx, &comparison))
             .inner
     });
-    egui::ScrollArea::vertical().show(&mut sheet.side, |ui| notes(ui, cx, &comparison));
-    sheet.offer(comparison.table());
+    egui::ScrollArea::vertical().show(&mut area.side, |ui| notes(ui, cx, &comparison));
+    area.offer(comparison.table());
     if let Some(point) = clicked.and_then(|case| cx.state.report()?.sweep.as_ref()?.get(case))
         && let Err(error) = cx.draft.set_all(point.set.iter())
     {

@@ -1,6 +1,6 @@
 //! The solution along the line probes.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::Cx;
 use crate::app::widgets;
 use crate::experiment::{PlotName, Reading};
@@ -14,21 +14,21 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let options =
         Reading::ALL.map(|reading| (reading, reading.label(cx.draft.problem.is_si()), ""));
     let mut reading = chosen(cx.draft);
-    if widgets::dropdown(&mut sheet.side, "Reading", &mut reading, &options) {
+    if widgets::dropdown(&mut area.side, "Reading", &mut reading, &options) {
         cx.draft.view.figure.quantity = reading.name().to_owned();
         cx.draft.view.figure.reset_axes();
     }
-    sheet.stale = cx.state.is_stale();
+    area.stale = cx.state.is_stale();
     match cx
         .state
         .report()
         .and_then(|report| figure(cx.draft, report))
     {
-        Some(figure) => _ = sheet.figure(figure),
-        None => sheet.message("The probes are read once a run has converged.", |_| {}),
+        Some(figure) => _ = area.figure(figure),
+        None => area.message("The probes are read once a run has converged.", |_| {}),
     }
 }

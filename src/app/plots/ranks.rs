@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Answer, Cx, rank_chart};
 use crate::app::widgets;
 use crate::control::{Job, Result, text};
@@ -40,18 +40,18 @@ pub const STORAGE: Plot = Plot {
 };
 
 /// The value to draw, or else the reason why there is none is shown.
-fn value<'a, T>(sheet: &mut Sheet, answer: &'a Answer<T>) -> Option<&'a T> {
-    sheet.stale = !answer.fresh;
+fn value<'a, T>(area: &mut PlotArea, answer: &'a Answer<T>) -> Option<&'a T> {
+    area.stale = !answer.fresh;
     let value = answer.value.as_deref().filter(|_| answer.error.is_none());
     if value.is_none() {
-        sheet.message("", |ui| widgets::pending(ui, answer));
+        area.message("", |ui| widgets::pending(ui, answer));
     }
     value
 }
 
 /// The answer to `question`, which is asked once the map is whole, and else the reason why there is none.
 fn once_whole<T: Send + Sync + 'static>(
-    sheet: &mut Sheet,
+    area: &mut PlotArea,
     cx: &Cx,
     slot: &'static str,
     question: fn(&Study, &Experiment, &Job) -> Result<T>,
@@ -76,9 +76,9 @@ fn once_whole<T: Send + Sync + 'static>(
             .then(|| question(study, experiment, job).map(Arc::new))
             .transpose()
     });
-    let result = value(sheet, &answer)?.clone();
+    let result = value(area, &answer)?.clone();
     if result.is_none() && answer.progress.is_some() {
-        sheet.message("", |ui| {
+        area.message("", |ui| {
             widgets::pending(
                 ui,
                 &Answer::<T> {
@@ -90,16 +90,16 @@ fn once_whole<T: Send + Sync + 'static>(
             )
         });
     } else if result.is_none() {
-        sheet.message("This waits for the rank map.", |ui| {
+        area.message("This waits for the rank map.", |ui| {
             widgets::pending(ui, &figures)
         });
     }
     result
 }
 
-fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
+fn show_error(area: &mut PlotArea, cx: &mut Cx) {
     if rank_chart::settings(cx).on_demand {
-        return sheet.message(
+        return area.message(
             "This needs the whole map, and only strips of it are computed.",
             |ui| {
                 rank_chart::edit(cx, |settings| {
@@ -109,7 +109,7 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
         );
     }
     if rank_chart::settings(cx).estimate {
-        return sheet.message(
+        return area.message(
             "The errors need the exact map, and this one is estimated.",
             |ui| {
                 rank_chart::edit(cx, |settings| {
@@ -118,21 +118,21 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
             },
         );
     }
-    let Some(curve) = once_whole(sheet, cx, ERROR.name.as_str(), Study::error_curve) else {
+    let Some(curve) = once_whole(area, cx, ERROR.name.as_str(), Study::error_curve) else {
         return;
     };
     if curve.points.is_empty() {
-        return sheet.message(
+        return area.message(
             "No block loses anything at rank 1. Refine the mesh, raise η or lower the leaf size.",
             |_| {},
         );
     }
     widgets::caption(
-        &mut sheet.side,
+        &mut area.side,
         "The fit is ours, and no theorem. B preconditions well once ‖I − AB‖₂ is below 1.",
     );
     let figure = error_figure(&curve, rank_chart::settings(cx).truncation());
-    if let Some(&(rank, ..)) = sheet
+    if let Some(&(rank, ..)) = area
         .figure(figure)
         .clicked
         .filter(|pick| pick.series < 2)
@@ -144,31 +144,31 @@ fn show_error(sheet: &mut Sheet, cx: &mut Cx) {
     }
 }
 
-fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
+fn show_singular_values(area: &mut PlotArea, cx: &mut Cx) {
     let answer = rank_chart::Chart::ask(cx);
-    let Some(chart) = value(sheet, &answer) else {
+    let Some(chart) = value(area, &answer) else {
         return;
     };
     if matches!(cx.draft.view.selection, Selection::Point(_)) {
-        return sheet.message(
+        return area.message(
             "Click a block of the rank map to see its singular values.",
             |_| {},
         );
     }
     let Some(placed) = chart.shown(cx.draft.view.selection) else {
-        return sheet.message(
+        return area.message(
             "No block is far. Refine the mesh, raise η or lower the leaf size.",
             |_| {},
         );
     };
     let Some(values) = chart.spectra.values(placed.block) else {
         if !chart.is_far(placed) {
-            return sheet.message(
+            return area.message(
                 "This block is near, and is stored in full. Pick a pale one.",
                 |_| {},
             );
         }
-        return sheet.message("This block waits for the rank map.", |ui| {
+        return area.message("This block waits for the rank map.", |ui| {
             widgets::pending(ui, &rank_chart::figures(cx))
         });
     };
@@ -180,7 +180,7 @@ fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
     );
     if chart.has_vectors()
         && choose_vector(
-            &mut sheet.side,
+            &mut area.side,
             &mut cx.draft.view.ranks.vector,
             values.len(),
         )
@@ -188,7 +188,7 @@ fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
         cx.draft.view.selection = placed.selection();
         cx.draft.view.show_view(ViewName::RankMap);
     }
-    widgets::caption(&mut sheet.side, chart.describe(placed, truncation));
+    widgets::caption(&mut area.side, chart.describe(placed, truncation));
     let what = if chart.spectra.is_estimate {
         "Estimated singular"
     } else {
@@ -205,7 +205,7 @@ fn show_singular_values(sheet: &mut Sheet, cx: &mut Cx) {
         .get(style.vector.wrapping_sub(1))
         .filter(|_| has_vectors)
         .map(|&value| [style.vector as f64, value]);
-    if let Some(pick) = sheet.figure(figure).scrubbed.filter(|_| has_vectors) {
+    if let Some(pick) = area.figure(figure).scrubbed.filter(|_| has_vectors) {
         style.vector = 1 + pick.point + pick.series * truncation.rank(values);
         cx.draft.view.selection = placed.selection();
         cx.draft.view.show_view(ViewName::RankMap);
@@ -253,19 +253,19 @@ fn singular_figure(values: &[f64], truncation: Truncation, title: String) -> Fig
     figure
 }
 
-fn show_storage(sheet: &mut Sheet, cx: &mut Cx) {
-    let Some(points) = once_whole(sheet, cx, STORAGE.name.as_str(), Study::storage_curve) else {
+fn show_storage(area: &mut PlotArea, cx: &mut Cx) {
+    let Some(points) = once_whole(area, cx, STORAGE.name.as_str(), Study::storage_curve) else {
         return;
     };
     let Some(figure) = storage_figure(&points, rank_chart::settings(cx).truncation()) else {
-        return sheet.message(
+        return area.message(
             "This mesh has no size that is small enough for a whole map.",
             |_| {},
         );
     };
     widgets::caption(
-        &mut sheet.side,
+        &mut area.side,
         "The slope bends from N² towards N log N as far blocks take over. In 3D that needs some 10,000 unknowns.",
     );
-    sheet.figure(figure);
+    area.figure(figure);
 }

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Curve, Cx, FEW_EIGENVALUES};
 use crate::app::widgets;
 use crate::experiment::PlotName;
@@ -18,7 +18,7 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     let curves = with_spectra(Curve::all(cx));
     if curves.is_empty() {
         let reason = if cx.draft.runs.is_empty() {
@@ -26,9 +26,9 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         } else {
             "No run has a spectrum yet."
         };
-        return sheet.message(reason, |ui| converge_button(ui, cx));
+        return area.message(reason, |ui| converge_button(ui, cx));
     }
-    converge_button(&mut sheet.side, cx);
+    converge_button(&mut area.side, cx);
     let answer = cx.query("density", (), hills);
     let hills = answer
         .value
@@ -42,7 +42,7 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
         _ => "Hills: density (≈).".to_owned(),
     };
     widgets::caption(
-        &mut sheet.side,
+        &mut area.side,
         format!("{remark} Click a marker for its mode."),
     );
     let Rows { mut figure, picks } = Rows::new(&curves, hills);
@@ -54,8 +54,8 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let selection = cx.draft.view.selection;
     let mut picked = points.filter(|&(_, &pick)| pick == selection && pick != Selection::None);
     figure.highlight = picked.next().map(|(&point, _)| point);
-    sheet.stale = cx.state.is_stale();
-    let clicked = sheet
+    area.stale = cx.state.is_stale();
+    let clicked = area
         .figure(figure)
         .clicked
         .and_then(|at| picks.get(at.series)?.get(at.point));

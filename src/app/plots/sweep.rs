@@ -1,6 +1,6 @@
 //! A sweep as curves or as a table. A click on a point or a cell loads that case.
 
-use super::{Plot, Sheet};
+use super::{Plot, PlotArea};
 use crate::app::model::{Command, Curve, Cx, Status};
 use crate::app::widgets;
 use crate::control::text;
@@ -17,9 +17,9 @@ pub const PLOT: Plot = Plot {
     show,
 };
 
-fn show(sheet: &mut Sheet, cx: &mut Cx) {
+fn show(area: &mut PlotArea, cx: &mut Cx) {
     if cx.draft.sweeps.is_empty() {
-        return sheet.message(
+        return area.message(
             "A sweep solves the experiment for each value of a setting.",
             |ui| widgets::sweep::starters(ui, cx),
         );
@@ -32,30 +32,28 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     let Some((experiment, points)) =
         swept.filter(|(experiment, points)| !experiment.sweeps.is_empty() && !points.is_empty())
     else {
-        return wait(sheet, cx);
+        return wait(area, cx);
     };
-    let quantity = controls(sheet, cx, experiment, points);
+    let quantity = controls(area, cx, experiment, points);
     let Swept {
         figure,
         table,
         cases,
     } = Swept::new(experiment, points, Curve::present(cx.state), quantity);
-    sheet.stale = cx.state.is_stale();
+    area.stale = cx.state.is_stale();
     if points.len() < experiment.sweep_size() {
         widgets::caption(
-            &mut sheet.side,
+            &mut area.side,
             format!("{} of {} cases", points.len(), experiment.sweep_size()),
         );
     }
     let picked = if cx.draft.view.figure.table {
-        widgets::caption(&mut sheet.side, "Click a number to load its case.");
-        sheet
-            .table(table)
+        widgets::caption(&mut area.side, "Click a number to load its case.");
+        area.table(table)
             .and_then(|(row, column)| Some((column.checked_sub(1)?, row)))
     } else {
-        sheet.offer(table);
-        sheet
-            .figure(figure)
+        area.offer(table);
+        area.figure(figure)
             .clicked
             .map(|pick| (pick.series, pick.point))
     };
@@ -70,18 +68,18 @@ fn show(sheet: &mut Sheet, cx: &mut Cx) {
     }
 }
 
-fn wait(sheet: &mut Sheet, cx: &mut Cx) {
+fn wait(area: &mut PlotArea, cx: &mut Cx) {
     let cases = text::counted(cx.draft.sweep_size(), "case", "cases");
     let text = match &cx.state.status {
-        Status::Working(_) => return sheet.message("The first case is on its way.", |_| {}),
-        Status::Failed(error) => return sheet.message(&error.to_string(), |_| {}),
+        Status::Working(_) => return area.message("The first case is on its way.", |_| {}),
+        Status::Failed(error) => return area.message(&error.to_string(), |_| {}),
         Status::Waiting(seconds) => format!(
             "{cases}, which will take {}.",
             widgets::rough_time(*seconds)
         ),
         Status::Done(_) | Status::Stopped => format!("{cases}."),
     };
-    sheet.message(&text, |ui| {
+    area.message(&text, |ui| {
         if widgets::primary_button(ui, "Run the sweep").clicked() {
             cx.send(Command::Run);
         }
@@ -91,19 +89,19 @@ fn wait(sheet: &mut Sheet, cx: &mut Cx) {
 
 /// Offers the quantities that this sweep has, and returns the chosen one.
 fn controls(
-    sheet: &mut Sheet,
+    area: &mut PlotArea,
     cx: &mut Cx,
     experiment: &Experiment,
     points: &[SweepPoint],
 ) -> Quantity {
     let offered = quantities::offered(experiment, points);
-    sheet.side.horizontal(|ui| {
+    area.side.horizontal(|ui| {
         widgets::form_button(ui, "Values ▾", 300.0, |ui| widgets::sweep::editor(ui, cx));
         ui.checkbox(&mut cx.draft.view.figure.table, "Table");
     });
     let style = &mut cx.draft.view.figure;
     let chosen = quantities::chosen(&offered, &style.quantity);
-    sheet.side.horizontal(|ui| {
+    area.side.horizontal(|ui| {
         let mut key = &*chosen.key;
         let options: Vec<_> = offered
             .iter()

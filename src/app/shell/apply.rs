@@ -67,7 +67,7 @@ impl App {
             Command::DismissFailure => self.state.failure = None,
             Command::ShowShortcuts => self.dialog = Some(Dialog::Shortcuts),
             Command::ShowAbout => self.dialog = Some(Dialog::About),
-            Command::SavePicture(half) => self.window.save_dialog.open(half),
+            Command::SavePicture(kind) => self.window.save_dialog.open(kind),
 
             Command::New => self.load(Experiment::blank()),
             Command::Open(path) => self.open(path),

@@ -1,12 +1,15 @@
 //! The bar at the top: the menus, and the buttons that start and stop the solver.
 
+use std::sync::LazyLock;
+
 use egui::{Align, Button, Layout, ThemePreference, Ui};
 
 use super::capture;
 use super::lessons::Lessons;
 use crate::app::model::actions::{self, Action};
-use crate::app::model::{Command, Cx, Half, Purpose, Status};
+use crate::app::model::{Command, Cx, Purpose, Status, SubjectKind};
 use crate::app::widgets;
+use crate::experiment::{Experiment, builtin};
 
 pub fn show(ui: &mut Ui, cx: &mut Cx, lessons: &mut Lessons) {
     let style = ui.style().clone();
@@ -17,7 +20,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, lessons: &mut Lessons) {
         ui.menu_button("Edit", |ui| edit(ui, cx));
         ui.menu_button("View", |ui| view(ui, cx));
         ui.menu_button("Lessons", |ui| lessons.menu(ui, cx));
-        ui.menu_button("Tables", |ui| crate::app::panels::dg::tables(ui, cx));
+        ui.menu_button("Tables", |ui| tables(ui, cx));
         ui.menu_button("Help", |ui| {
             actions::SHORTCUTS.item(ui, cx, true);
             if ui.button("About Curlscope").clicked() {
@@ -70,9 +73,9 @@ fn file(ui: &mut Ui, cx: &mut Cx) {
         .clicked()
     {
         cx.send(Command::SavePicture(if cx.draft.view.figure.large {
-            Half::Plot
+            SubjectKind::Plot
         } else {
-            Half::View
+            SubjectKind::View
         }));
     }
     let export = "A, b, x, G and the vertices as Matrix Market files, the fields for ParaView, and the residuals as CSV";
@@ -130,6 +133,38 @@ fn view(ui: &mut Ui, cx: &mut Cx) {
     ui.checkbox(&mut cx.draft.view.figure.large, "Large plot");
     actions::FILL.item(ui, cx, true);
     actions::PRESENT.item(ui, cx, true);
+}
+
+/// One click opens a published table and computes it.
+fn tables(ui: &mut Ui, cx: &mut Cx) {
+    static TABLES: LazyLock<Vec<Experiment>> = LazyLock::new(|| {
+        builtin::TABLES
+            .iter()
+            .filter_map(|(_, text)| Experiment::from_toml(text).ok())
+            .collect()
+    });
+    widgets::caption(
+        ui,
+        "From Ayuso de Dios, Hiptmair and Pagliantini's paper on DG",
+    );
+    egui::ScrollArea::vertical().show(ui, |ui| {
+        for (table, published) in TABLES
+            .iter()
+            .filter_map(|table| Some((table, table.published.as_ref()?)))
+        {
+            if ui
+                .button(&published.title)
+                .on_hover_text(&published.caption)
+                .clicked()
+            {
+                cx.send(Command::Load(Box::new(table.clone())));
+                // With unsaved work a question comes first, and the present experiment must not run.
+                if !cx.state.unsaved {
+                    cx.send(Command::Run);
+                }
+            }
+        }
+    });
 }
 
 /// From right to left.

@@ -51,10 +51,10 @@ fn size(ui: &mut Ui, cx: &Cx) {
     let Some(model) = cx.state.present_model() else {
         return;
     };
-    ui.label(format!(
-        "{} {}",
-        text::count(model.mesh.cell_count()),
-        model.mesh.plural()
+    ui.label(text::counted(
+        model.mesh.cell_count(),
+        "cell",
+        &model.mesh.plural(),
     ));
     let same_space = |outcome: &&crate::app::model::Outcome| {
         let (old, new) = (&outcome.experiment, &cx.state.experiment);

@@ -5,7 +5,7 @@ use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui, ViewportCommand};
 use super::capture::{SaveDialog, Subject};
 use super::lessons::Lessons;
 use super::{App, menu, status};
-use crate::app::model::{Command, Cx, Half};
+use crate::app::model::{Command, Cx, SubjectKind};
 use crate::app::plots::Plots;
 use crate::app::theme::MARGIN;
 use crate::app::viewport::Viewport;
@@ -40,16 +40,16 @@ impl Window {
     }
 
     /// The view or the plot that is on show.
-    pub fn subject(&self, half: Half, view: &View) -> Result<Subject> {
+    pub fn subject(&self, kind: SubjectKind, view: &View) -> Result<Subject> {
         let no_figure = || {
             Error::input(format!(
                 "the plot \"{}\" has no figure for this experiment",
                 view.plotted()
             ))
         };
-        match half {
-            Half::View => self.viewport.picture().map(Subject::View),
-            Half::Plot => self
+        match kind {
+            SubjectKind::View => self.viewport.picture().map(Subject::View),
+            SubjectKind::Plot => self
                 .plots
                 .figure
                 .clone()
@@ -104,8 +104,8 @@ impl Window {
                 .show(ui, |ui| self.viewport.show(ui, cx));
         }
         self.lessons.windows(ui, cx);
-        if let Some(half) = self.save_dialog.wanted(ui) {
-            let subject = self.subject(half, &cx.draft.view);
+        if let Some(kind) = self.save_dialog.wanted(ui) {
+            let subject = self.subject(kind, &cx.draft.view);
             self.save_dialog.show(ui, cx, &subject);
         }
         invite_drop(ui, cx);

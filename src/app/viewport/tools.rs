@@ -3,7 +3,7 @@
 use egui::{Align, Button, Key, Layout, Rect, Response, Slider, Ui, UiBuilder, vec2};
 
 use super::Canvas;
-use crate::app::model::{Command, Cx, Half};
+use crate::app::model::{Command, Cx, SubjectKind};
 use crate::app::views::Picture;
 use crate::app::widgets::pressed;
 use crate::experiment::View;
@@ -66,7 +66,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, picture: &Picture, canvas: &Canvas) {
             view.deselect();
         }
         if !cx.state.presenting && tool(ui, "Save…", false, "Save this picture or the plot (Ctrl+E)").clicked() {
-            cx.send(Command::SavePicture(Half::View));
+            cx.send(Command::SavePicture(SubjectKind::View));
         }
     });
 }

@@ -152,15 +152,10 @@ fn signed_bar(title: &str, values: impl Iterator<Item = f64>) -> ColourBar {
 }
 
 fn with_tips(scene: Scene) -> Picture {
-    let quantity = scene
-        .bar
-        .as_ref()
-        .map(|bar| bar.title.clone())
-        .unwrap_or_default();
-    let mut picture = Picture::new(scene);
-    picture.explain(move |hit| match hit.pick {
-        Selection::Point(_) => Some("Drag it over the surface or the section".to_owned()),
-        _ => Some(format!("{quantity} = {}", text::number(hit.value?))),
+    let mut picture = Picture::with_value_tips(scene);
+    picture.explain(|hit| {
+        matches!(hit.pick, Selection::Point(_))
+            .then(|| "Drag it over the surface or the section".to_owned())
     });
     picture
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::control::text;
 use crate::scene::{Hit, Key, Scene};
 
 type Tip = Box<dyn Fn(&Hit) -> Option<String> + Send + Sync>;
@@ -100,6 +101,18 @@ impl Picture {
             &self.scene.title,
             self.prompt.unwrap_or(self.beside_title()),
         ]
+    }
+
+    /// A picture whose tooltip gives the value under the pointer, by the colour bar's name for it.
+    pub fn with_value_tips(scene: Scene) -> Self {
+        let quantity = scene
+            .bar
+            .as_ref()
+            .map(|bar| bar.title.clone())
+            .unwrap_or_default();
+        let mut picture = Self::new(scene);
+        picture.explain(move |hit| Some(format!("{quantity} = {}", text::number(hit.value?))));
+        picture
     }
 
     /// Adds a source of tooltips. It runs on the UI thread, so it only looks things up.

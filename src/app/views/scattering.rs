@@ -209,7 +209,7 @@ fn current(current: &Current, style: &FieldStyle) -> Picture {
         [0.0, peak],
         false,
     ));
-    let mut picture = with_value_tips(scene);
+    let mut picture = Picture::with_value_tips(scene);
     picture.is_complex = true;
     picture
 }
@@ -218,17 +218,6 @@ fn current_controls(ui: &mut Ui, cx: &mut Cx, _: Option<&Picture>) {
     ui.checkbox(&mut cx.draft.view.field.arrows, "Arrows")
         .on_hover_text("The current's direction at this phase");
     super::field::phase_controls(ui, &mut cx.draft.view.field);
-}
-
-fn with_value_tips(scene: Scene) -> Picture {
-    let quantity = scene
-        .bar
-        .as_ref()
-        .map(|bar| bar.title.clone())
-        .unwrap_or_default();
-    let mut picture = Picture::new(scene);
-    picture.explain(move |hit| Some(format!("{quantity} = {}", text::number(hit.value?))));
-    picture
 }
 
 /// E |J − EJ|² on the finest level, in place of the field's variance.
@@ -249,7 +238,7 @@ pub fn variance(cx: &Cx) -> Answer<Picture> {
             text::number(moment.variance.total)
         );
         scene.bar = Some(ColourBar::new("E |J − EJ|²", map, [low, peak], false));
-        Ok(with_value_tips(scene))
+        Ok(Picture::with_value_tips(scene))
     })
 }
 
@@ -308,5 +297,5 @@ fn far_field(current: &Current, job: &Job) -> Result<Picture> {
         [least, peak],
         true,
     ));
-    Ok(with_value_tips(scene))
+    Ok(Picture::with_value_tips(scene))
 }

@@ -34,7 +34,7 @@ const OUTSIDE: usize = 2;
 const GREY: colour::Rgb = [200, 200, 204];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Subject {
+enum Shown {
     All,
     One,
     Mode,
@@ -256,39 +256,39 @@ fn controls(ui: &mut Ui, cx: &mut Cx, picture: Option<&Picture>) {
     let [subdomains, modes] = counts.value.map_or([1, 0], |counts| *counts);
     choose_run(ui, cx, Run::has_subdomains);
     let style = &mut cx.draft.view.method;
-    let mut subject = match (style.mode, style.subdomain) {
-        (Some(_), _) => Subject::Mode,
-        (None, Some(_)) => Subject::One,
-        (None, None) => Subject::All,
+    let mut shown = match (style.mode, style.subdomain) {
+        (Some(_), _) => Shown::Mode,
+        (None, Some(_)) => Shown::One,
+        (None, None) => Shown::All,
     };
     let options = [
-        (Subject::All, "All", "Every subdomain in its own colour"),
-        (Subject::One, "One", "One subdomain, with its overlap"),
+        (Shown::All, "All", "Every subdomain in its own colour"),
+        (Shown::One, "One", "One subdomain, with its overlap"),
         (
-            Subject::Mode,
+            Shown::Mode,
             "Modes",
             "The fields that GenEO adds to the coarse space",
         ),
     ];
-    let offered = if modes > 0 || subject == Subject::Mode {
+    let offered = if modes > 0 || shown == Shown::Mode {
         3
     } else {
         2
     };
-    if widgets::choice(ui, &mut subject, &options[..offered]) {
-        style.subdomain = (subject == Subject::One).then_some(0);
-        style.mode = (subject == Subject::Mode).then_some(0);
+    if widgets::choice(ui, &mut shown, &options[..offered]) {
+        style.subdomain = (shown == Shown::One).then_some(0);
+        style.mode = (shown == Shown::Mode).then_some(0);
     }
-    let (name, index, count) = match subject {
-        Subject::All => return,
-        Subject::One => ("Subdomain", &mut style.subdomain, subdomains),
-        Subject::Mode => ("Mode", &mut style.mode, modes.max(1)),
+    let (name, index, count) = match shown {
+        Shown::All => return,
+        Shown::One => ("Subdomain", &mut style.subdomain, subdomains),
+        Shown::Mode => ("Mode", &mut style.mode, modes.max(1)),
     };
     let mut number = index.unwrap_or(0).min(count - 1) + 1;
     if widgets::stepper(ui, name, &mut number, 1..=count, 1) {
         *index = Some(number - 1);
     }
-    if subject == Subject::Mode {
+    if shown == Shown::Mode {
         ui.separator();
         field::controls(ui, cx, picture);
     }

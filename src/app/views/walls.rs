@@ -1,9 +1,9 @@
-//! The boundary, each face in the look of its condition. A click on a face sets that condition.
+//! The boundary, each face in the style of its condition. A click on a face sets that condition.
 
 use egui::Ui;
 
 use super::{Input, Kind, Overlay, Picture};
-use crate::app::model::walls::{self, LOOKS, Look};
+use crate::app::model::walls::{self, STYLES, WallStyle};
 use crate::app::model::{Command, Cx};
 use crate::app::widgets;
 use crate::control::Result;
@@ -66,10 +66,10 @@ fn facet_conditions(input: &Input) -> Vec<(Option<Condition>, Option<usize>)> {
     facets
 }
 
-fn facets_with(facets: &[(Option<Condition>, Option<usize>)], look: &Look) -> Vec<u32> {
+fn facets_with(facets: &[(Option<Condition>, Option<usize>)], style: &WallStyle) -> Vec<u32> {
     (0..)
         .zip(facets)
-        .filter(|(_, facet)| facet.0 == Some(look.condition))
+        .filter(|(_, facet)| facet.0 == Some(style.condition))
         .map(|(index, _)| index)
         .collect()
 }
@@ -90,16 +90,16 @@ fn build(input: &Input) -> Result<Picture> {
         body.draw_cells(&mut scene, |_| true, |_, _| Paint::Colour(NEUTRAL));
     }
     body.draw_creases(&mut scene);
-    for look in LOOKS {
-        let (chosen, paint) = (facets_with(&facets, look), Paint::Colour(look.colour));
+    for style in STYLES {
+        let (chosen, paint) = (facets_with(&facets, style), Paint::Colour(style.colour));
         let pick = |facet: usize| {
             facets[facet]
                 .1
                 .map_or(Selection::None, Selection::FacetGroup)
         };
-        body.draw_condition(&mut scene, &chosen, paint, look.is_hatched, pick);
+        body.draw_condition(&mut scene, &chosen, paint, style.is_hatched, pick);
         if !chosen.is_empty() {
-            scene.key(Symbol::Square, paint, look.name);
+            scene.key(Symbol::Square, paint, style.name);
         }
     }
     let periodic: Vec<u32> = input
@@ -128,10 +128,10 @@ fn build(input: &Input) -> Result<Picture> {
             return None;
         };
         let label = &mesh.facet_groups[index].label;
-        let look = walls::look(
+        let style = walls::style(
             walls::own_condition(&experiment, label).unwrap_or(experiment.problem.boundary),
         );
-        Some(format!("{label}: {}\n{}", look.name, look.meaning))
+        Some(format!("{label}: {}\n{}", style.name, style.meaning))
     });
     Ok(picture)
 }
@@ -141,11 +141,14 @@ fn outline(input: &Input, body: &Body, picture: &mut Picture) -> Result<()> {
         return Ok(());
     }
     let facets = facet_conditions(input);
-    for look in LOOKS.iter().filter(|look| look.condition != Condition::Pec) {
-        let (chosen, paint) = (facets_with(&facets, look), Paint::Colour(look.colour));
+    for style in STYLES
+        .iter()
+        .filter(|style| style.condition != Condition::Pec)
+    {
+        let (chosen, paint) = (facets_with(&facets, style), Paint::Colour(style.colour));
         if !chosen.is_empty() {
             body.draw_rim(&mut picture.scene, &chosen, paint);
-            picture.scene.key(Symbol::Line, paint, look.name);
+            picture.scene.key(Symbol::Line, paint, style.name);
         }
     }
     Ok(())

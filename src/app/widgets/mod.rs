@@ -4,13 +4,14 @@ mod fields;
 mod frames;
 mod glossary;
 mod maths;
+mod quantities;
 pub mod sweep;
 mod table;
 mod terms;
 
 pub use fields::{
-    FIELD_WIDTH, complex, complex_text, constant, count, field, field_width, hinted_field,
-    log_slider, material, number, positive, quantity, stepper,
+    FIELD_WIDTH, constant, count, field, field_width, hinted_field, log_slider, number, positive,
+    stepper,
 };
 pub use frames::{
     are_all_unfolded, callout, caption, choice, dropdown, figure_row, fold_all, form_button,
@@ -19,5 +20,6 @@ pub use frames::{
 };
 pub use glossary::{SMOOTHERS, explain};
 pub use maths::{Formula, Prose, formula, prose};
+pub use quantities::{complex, complex_text, material, quantity};
 pub use table::table;
 pub use terms::Term;

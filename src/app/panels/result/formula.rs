@@ -12,6 +12,8 @@ const SIZE: f32 = 13.0;
 /// The terms of Hiptmair–Xu, in the order of its formula.
 const HX_TERMS: [Part; 3] = [Part::Smoother, Part::Vector, Part::Gradient];
 const CURE: &str = r"Z (Z^T\! A Z)^{-1} Z^T";
+const TWO_LEVEL_SCHWARZ: &str = r"B = B_1 + Z (Z^T\! A Z)^{-1} Z^T";
+const BALANCED_SCHWARZ: &str = r"B = Q + (I - QA)\, B_1 (I - AQ)";
 
 pub fn show(ui: &mut Ui, run: &Run, report: Option<&RunReport>) {
     ui.add_space(3.0);
@@ -23,11 +25,19 @@ pub fn show(ui: &mut Ui, run: &Run, report: Option<&RunReport>) {
     ui.add_space(2.0);
 }
 
-/// The family's formula. Hiptmair–Xu has only the terms that the run uses, joined by ⊕ if they act in turn.
+/// The family's formula. Hiptmair–Xu has only the terms that the run uses, joined by ⊕ if they act in turn, and
+/// Schwarz has its coarse space.
 fn tex(run: &Run, cycle: Option<&str>) -> String {
     let formula = run.preconditioner.family().formula;
-    let is_hx = [Preconditioner::HX, Preconditioner::HX_EXACT].contains(&run.preconditioner);
-    let Some(sum) = formula.strip_prefix("B = ").filter(|_| is_hx) else {
+    if run.preconditioner == Preconditioner::SCHWARZ {
+        return match run.options.get::<String>("coarse").as_deref() {
+            Some("mesh") => TWO_LEVEL_SCHWARZ,
+            Some("geneo") => BALANCED_SCHWARZ,
+            _ => formula,
+        }
+        .to_owned();
+    }
+    let Some(sum) = formula.strip_prefix("B = ").filter(|_| run.is_hx()) else {
         return formula.to_owned();
     };
     let parts = run

@@ -36,9 +36,7 @@ pub fn show(ui: &mut Ui, cx: &mut Cx, verdict: &Verdict) {
         remedy.report(ui, cx, [judged, tried]);
     }
     ui.horizontal_wrapped(|ui| {
-        if cx.draft.dg.is_some() && verdict.action == Some(Action::CureLoops) {
-            crate::app::panels::dg::cure(ui, cx);
-        } else if let Some(remedy) = remedy.filter(|_| tried.is_none())
+        if let Some(remedy) = remedy.filter(|_| tried.is_none())
             && widgets::primary_button(ui, remedy.button)
                 .on_hover_text(remedy.tip)
                 .clicked()
@@ -97,6 +95,7 @@ impl Remedy {
             ..Run::new(preconditioner)
         };
         let (button, tip, outcome, run) = match action {
+            Action::CureLoops if !judged.is_hx() && !judged.has_hx_inside() => return None,
             Action::CureLoops => {
                 let tip =
                     "Adds a run with loops = true: Hiptmair–Xu with one more field for each loop";

@@ -8,8 +8,8 @@ use std::path::Path;
 use egui::Theme;
 
 use super::Subject;
-use super::headless::Unseen;
-use crate::app::model::Half;
+use super::headless::HeadlessApp;
+use crate::app::model::SubjectKind;
 use crate::control::{Error, Result, ensure_fits};
 use crate::experiment::view::ComplexPart;
 use crate::experiment::{Experiment, PlotName, View, write_atomically};
@@ -34,10 +34,10 @@ pub enum Motion {
 /// Makes an animation a little at a time, so that a window stays alive meanwhile.
 pub struct Recorder {
     motion: Motion,
-    half: Half,
+    kind: SubjectKind,
     /// Each frame's experiment, and its setting in words.
     script: Vec<(Experiment, String)>,
-    unseen: Unseen,
+    headless: HeadlessApp,
     subjects: Vec<Subject>,
     /// The view that all frames are drawn with, once all are computed.
     view: View,
@@ -53,22 +53,25 @@ pub struct Animation {
 impl Recorder {
     pub fn new(
         experiment: &Experiment,
-        half: Half,
+        kind: SubjectKind,
         motion: Motion,
         size: [u32; 2],
     ) -> Result<Self> {
         let script = match motion {
             Motion::Phase => phases(experiment),
-            Motion::Sweep => cases(experiment, half)?,
+            Motion::Sweep => cases(experiment, kind)?,
         };
         let bytes = 4.0 * f64::from(size[0]) * f64::from(size[1]) * script.len() as f64;
         ensure_fits(bytes, "the animation", "choose a smaller size")?;
-        let (unseen, view) = (Unseen::new(script[0].0.clone()), experiment.view.clone());
+        let (headless, view) = (
+            HeadlessApp::new(script[0].0.clone()),
+            experiment.view.clone(),
+        );
         Ok(Self {
             motion,
-            half,
+            kind,
             script,
-            unseen,
+            headless,
             subjects: Vec::new(),
             view,
             images: Vec::new(),
@@ -85,8 +88,8 @@ impl Recorder {
     }
 
     /// The copy of the application, which holds the last frame's result.
-    pub(super) fn unseen(&self) -> &Unseen {
-        &self.unseen
+    pub(super) fn headless(&self) -> &HeadlessApp {
+        &self.headless
     }
 
     /// Does a short piece of the work, and returns the animation once it is whole.
@@ -121,10 +124,10 @@ impl Recorder {
 
     fn compute(&mut self) -> Result<()> {
         let setting = &self.script[self.subjects.len()].1;
-        if !self.unseen.advance().map_err(|error| error.at(setting))? {
+        if !self.headless.advance().map_err(|error| error.at(setting))? {
             return Ok(());
         }
-        let subject = self.unseen.app.subject(self.half)?;
+        let subject = self.headless.app.subject(self.kind)?;
         if self.motion == Motion::Phase
             && !matches!(&subject, Subject::View(picture) if picture.is_complex)
         {
@@ -134,7 +137,7 @@ impl Recorder {
         }
         self.subjects.push(subject);
         match self.script.get(self.subjects.len()) {
-            Some((next, _)) => self.unseen.change(next.clone()),
+            Some((next, _)) => self.headless.change(next.clone()),
             None => {
                 self.share_colour_bar();
                 self.share_axes();
@@ -212,14 +215,14 @@ fn phases(experiment: &Experiment) -> Vec<(Experiment, String)> {
     (0..FRAMES_PER_PERIOD).map(at_phase).collect()
 }
 
-fn cases(experiment: &Experiment, half: Half) -> Result<Vec<(Experiment, String)>> {
+fn cases(experiment: &Experiment, kind: SubjectKind) -> Result<Vec<(Experiment, String)>> {
     let count = experiment.sweep_size();
     if !(1..=MOST_CASES).contains(&count) {
         return Err(Error::limit(format!(
             "an animation needs a sweep of 1 to {MOST_CASES} cases, not {count}"
         )));
     }
-    if half == Half::Plot && experiment.view.plotted() == PlotName::Sweep {
+    if kind == SubjectKind::Plot && experiment.view.plotted() == PlotName::Sweep {
         return Err(Error::input(
             "the sweep's plot shows all cases at once: animate another plot, or a 3D view",
         ));
@@ -291,7 +294,8 @@ mod tests {
         let text = "mesh = { shape = 'square', cells = 2 }\nrun = [{ preconditioner = 'direct' }]\n\
                     view.name = 'solution'\nsweep = [{ path = 'problem.beta', values = [1, 30] }]";
         let (experiment, size) = (Experiment::from_toml(text).unwrap(), [240, 160]);
-        let mut recorder = Recorder::new(&experiment, Half::View, Motion::Sweep, size).unwrap();
+        let mut recorder =
+            Recorder::new(&experiment, SubjectKind::View, Motion::Sweep, size).unwrap();
         let mut advance = || {
             recorder
                 .advance(&offscreen.gl, Some(""), size, Theme::Light)

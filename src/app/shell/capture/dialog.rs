@@ -6,7 +6,7 @@ use egui::{
 
 use super::animation::{Motion, Recorder};
 use super::{SIDES, Subject, png};
-use crate::app::model::{Command, Cx, Half};
+use crate::app::model::{Command, Cx, SubjectKind};
 use crate::app::widgets;
 use crate::control::{Error, Result};
 use crate::experiment::View;
@@ -26,7 +26,7 @@ const SIZES: [([usize; 2], &str, &str); 3] = [
 
 #[derive(Clone, PartialEq)]
 struct Settings {
-    half: Half,
+    kind: SubjectKind,
     size: [usize; 2],
     theme: Theme,
     /// In place of the picture's own.
@@ -49,7 +49,7 @@ pub struct SaveDialog {
 impl SaveDialog {
     pub fn new(gl: Option<Gl>) -> Self {
         let settings = Settings {
-            half: Half::View,
+            kind: SubjectKind::View,
             size: SIZES[0].0,
             theme: Theme::Light,
             title: None,
@@ -63,21 +63,21 @@ impl SaveDialog {
         }
     }
 
-    pub fn open(&mut self, half: Half) {
+    pub fn open(&mut self, kind: SubjectKind) {
         (
             self.is_open,
-            self.settings.half,
+            self.settings.kind,
             self.settings.title,
             self.preview,
-        ) = (true, half, None, None);
+        ) = (true, kind, None, None);
     }
 
     /// What the dialog is to show on this frame, if it is open.
-    pub fn wanted(&mut self, ctx: &Context) -> Option<Half> {
+    pub fn wanted(&mut self, ctx: &Context) -> Option<SubjectKind> {
         if ctx.input_mut(|input| input.consume_shortcut(&SHORTCUT)) {
-            self.open(self.settings.half);
+            self.open(self.settings.kind);
         }
-        self.is_open.then_some(self.settings.half)
+        self.is_open.then_some(self.settings.kind)
     }
 
     pub fn show(&mut self, ctx: &Context, cx: &mut Cx, subject: &Result<Subject>) {
@@ -156,13 +156,16 @@ impl SaveDialog {
 
     fn show_settings(&mut self, ui: &mut Ui, own_title: &str) {
         let Settings {
-            half,
+            kind,
             size,
             theme,
             title,
         } = &mut self.settings;
-        let halves = [(Half::View, "3D view", ""), (Half::Plot, "Plot", "")];
-        if widgets::row(ui, "Picture", "", |ui| widgets::choice(ui, half, &halves)) {
+        let kinds = [
+            (SubjectKind::View, "3D view", ""),
+            (SubjectKind::Plot, "Plot", ""),
+        ];
+        if widgets::row(ui, "Picture", "", |ui| widgets::choice(ui, kind, &kinds)) {
             *title = None;
         }
         let mut typed = title.clone().unwrap_or_else(|| own_title.to_owned());
@@ -245,7 +248,7 @@ impl SaveDialog {
                     {
                         match Recorder::new(
                             cx.draft,
-                            self.settings.half,
+                            self.settings.kind,
                             motion,
                             self.animation_size(),
                         ) {
@@ -299,7 +302,7 @@ impl SaveDialog {
             ui,
             "A PNG carries its experiment. Drop it on the window to get that back.",
         );
-        if self.settings.half == Half::Plot {
+        if self.settings.kind == SubjectKind::Plot {
             widgets::caption(
                 ui,
                 "The plot's Export menu sets its labels and ranges, and saves its points.",

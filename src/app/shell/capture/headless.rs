@@ -6,8 +6,9 @@ use std::time::Duration;
 use egui::Theme;
 
 use super::animation::{Motion, Recorder};
-use super::{Easel, Subject, png};
-use crate::app::model::{Command, Half, Status};
+use super::offscreen::checked_size;
+use super::{OffscreenUi, Subject, png};
+use crate::app::model::{Command, Status, SubjectKind};
 use crate::app::shell::App;
 use crate::control::{Error, Job, Result};
 use crate::experiment::Name;
@@ -37,28 +38,34 @@ pub struct Shot<'a> {
 
 /// Computes the experiment and saves its picture, in the format that the path's ending names.
 pub fn render(mut experiment: Experiment, shot: Shot, path: &Path, job: &Job) -> Result<Report> {
-    let half = shot.aim(&mut experiment.view)?;
-    shot.size.map(Easel::checked).transpose()?;
+    let kind = shot.aim(&mut experiment.view)?;
+    shot.size.map(checked_size).transpose()?;
     let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
     match (ending.to_str(), Format::of(path)) {
         (Some("png"), _) => with_context(|gl| {
             let (image, app) = shot.take(gl, experiment, job)?;
             png::write(path, &image, Some(&app.state.experiment)).map(|()| report_of(&app))
         }),
-        (Some("gif"), _) => {
-            with_context(|gl| shot.animate(gl, &experiment, half.unwrap_or(Half::View), path, job))
-        }
-        (_, Some(format)) if half == Some(Half::View) => {
+        (Some("gif"), _) => with_context(|gl| {
+            shot.animate(
+                gl,
+                &experiment,
+                kind.unwrap_or(SubjectKind::View),
+                path,
+                job,
+            )
+        }),
+        (_, Some(format)) if kind == Some(SubjectKind::View) => {
             experiment.view.ranks.flat = true;
-            let app = compute_unseen(experiment, job)?;
-            let subject = app.subject(Half::View)?;
+            let app = compute_headless(experiment, job)?;
+            let subject = app.subject(SubjectKind::View)?;
             let drawing = subject.to_drawing(&app.state.experiment.view, subject.title());
             format
                 .write(&drawing.map_err(|error| error.at(path.display()))?, path)
                 .map(|()| report_of(&app))
         }
         (_, Some(format)) => {
-            let app = compute_unseen(experiment, job)?;
+            let app = compute_headless(experiment, job)?;
             let (plots, name) = (&app.window.plots, app.state.experiment.view.plotted());
             let contents = Contents {
                 figure: plots.figure.clone(),
@@ -86,9 +93,9 @@ fn report_of(app: &App) -> Report {
 impl Shot<'_> {
     pub fn take(&self, gl: &Gl, mut experiment: Experiment, job: &Job) -> Result<(Image, App)> {
         let theme = self.theme();
-        if let Some(half) = self.aim(&mut experiment.view)? {
-            let app = compute_unseen(experiment, job)?;
-            let (subject, size) = (app.subject(half)?, self.size.unwrap_or(SUBJECT_SIZE));
+        if let Some(kind) = self.aim(&mut experiment.view)? {
+            let app = compute_headless(experiment, job)?;
+            let (subject, size) = (app.subject(kind)?, self.size.unwrap_or(SUBJECT_SIZE));
             return Ok((
                 subject.draw(gl, &app.state.experiment.view, subject.title(), size, theme)?,
                 app,
@@ -96,14 +103,14 @@ impl Shot<'_> {
         }
         let size = self.size.unwrap_or(WINDOW_SIZE);
         let room = (size[0] as f32 / SMALLEST_WINDOW[0]).min(size[1] as f32 / SMALLEST_WINDOW[1]);
-        let mut easel = Easel::new(gl, size, room.min(1.0).max(room / 2.0), theme)?;
+        let mut offscreen = OffscreenUi::new(gl, size, room.min(1.0).max(room / 2.0), theme)?;
         experiment.view.field.animate = false;
         let (mut app, mut quiet_frames) =
-            (App::new(&easel.ctx, Some(Gl::clone(gl)), experiment), 0);
+            (App::new(&offscreen.ctx, Some(Gl::clone(gl)), experiment), 0);
         loop {
-            easel.frame(|ui| app.show(ui));
+            offscreen.frame(|ui| app.show(ui));
             if has_settled(&mut app, &mut quiet_frames)? {
-                return Ok((easel.image()?, app));
+                return Ok((offscreen.image()?, app));
             }
             wait(&app, job);
         }
@@ -114,7 +121,7 @@ impl Shot<'_> {
         &self,
         gl: &Gl,
         experiment: &Experiment,
-        half: Half,
+        kind: SubjectKind,
         path: &Path,
         job: &Job,
     ) -> Result<Report> {
@@ -122,7 +129,7 @@ impl Shot<'_> {
         let size = self.size.unwrap_or(ANIMATION_SIZE);
         let mut recorder = Recorder::new(
             experiment,
-            half,
+            kind,
             if is_sweep {
                 Motion::Sweep
             } else {
@@ -134,9 +141,9 @@ impl Shot<'_> {
             if let Some(animation) = recorder.advance(gl, None, size, self.theme())? {
                 return animation
                     .write(path)
-                    .map(|()| report_of(&recorder.unseen().app));
+                    .map(|()| report_of(&recorder.headless().app));
             }
-            wait(&recorder.unseen().app, &job.quiet());
+            wait(&recorder.headless().app, &job.quiet());
             job.progress("recording", recorder.progress().into());
         }
     }
@@ -146,18 +153,18 @@ impl Shot<'_> {
     }
 
     /// Brings the one view or plot to the front, and says which of the two it is.
-    fn aim(&self, view: &mut View) -> Result<Option<Half>> {
+    fn aim(&self, view: &mut View) -> Result<Option<SubjectKind>> {
         let Some(name) = self.only else {
             return Ok(None);
         };
         if let Some(name) = ViewName::parse(name) {
             view.show_view(name);
             view.figure.large = false;
-            return Ok(Some(Half::View));
+            return Ok(Some(SubjectKind::View));
         }
         if let Some(name) = PlotName::parse(name) {
             view.show_plot(name);
-            return Ok(Some(Half::Plot));
+            return Ok(Some(SubjectKind::Plot));
         }
         let (views, plots) = (ViewName::list(), PlotName::list());
         Err(Error::input(format!(
@@ -167,13 +174,13 @@ impl Shot<'_> {
 }
 
 /// The application as it runs without being drawn, which needs no OpenGL.
-pub(super) struct Unseen {
+pub(super) struct HeadlessApp {
     ctx: egui::Context,
     pub app: App,
     quiet_frames: usize,
 }
 
-impl Unseen {
+impl HeadlessApp {
     pub fn new(mut experiment: Experiment) -> Self {
         experiment.view.field.animate = false;
         let ctx = egui::Context::default();
@@ -207,12 +214,12 @@ impl Unseen {
     }
 }
 
-fn compute_unseen(experiment: Experiment, job: &Job) -> Result<App> {
-    let mut unseen = Unseen::new(experiment);
-    while !unseen.advance()? {
-        wait(&unseen.app, job);
+fn compute_headless(experiment: Experiment, job: &Job) -> Result<App> {
+    let mut headless = HeadlessApp::new(experiment);
+    while !headless.advance()? {
+        wait(&headless.app, job);
     }
-    Ok(unseen.app)
+    Ok(headless.app)
 }
 
 /// Whether all is computed after a frame, or why it cannot be. It starts what waits, however long that takes.
@@ -247,7 +254,7 @@ fn wait(app: &App, job: &Job) {
 
 impl App {
     /// The view or the plot that is on show.
-    pub(in crate::app::shell) fn subject(&self, half: Half) -> Result<Subject> {
-        self.window.subject(half, &self.state.experiment.view)
+    pub(in crate::app::shell) fn subject(&self, kind: SubjectKind) -> Result<Subject> {
+        self.window.subject(kind, &self.state.experiment.view)
     }
 }

@@ -4,8 +4,8 @@
 
 mod animation;
 mod dialog;
-mod easel;
 mod headless;
+mod offscreen;
 pub mod png;
 
 use std::sync::Arc;
@@ -13,10 +13,10 @@ use std::sync::Arc;
 use egui::Theme;
 
 pub use self::dialog::{SHORTCUT, SaveDialog};
-pub use self::easel::Easel;
-#[cfg(test)]
-pub use self::easel::Printer;
 pub use self::headless::{Shot, render};
+pub use self::offscreen::OffscreenUi;
+#[cfg(test)]
+pub use self::offscreen::Rasteriser;
 use crate::app::plots;
 use crate::app::theme::{self, Tokens};
 use crate::app::viewport::Canvas;
@@ -94,11 +94,11 @@ impl Subject {
         let scale = (size[0] as f32 / LAYOUT[0])
             .min(size[1] as f32 / LAYOUT[1])
             .max(0.75);
-        let mut easel = Easel::new(gl, size, scale, theme)?;
+        let mut offscreen = OffscreenUi::new(gl, size, scale, theme)?;
         let mut canvas = Canvas::new(Some(Gl::clone(gl)));
         // A plot learns the width of its tick labels in one frame, and uses it in the next.
         for _ in 0..3 {
-            easel.frame(|ui| {
+            offscreen.frame(|ui| {
                 ui.painter()
                     .rect_filled(ui.max_rect(), 0.0, Tokens::of(ui).canvas);
                 let rect = ui.max_rect().shrink(10.0);
@@ -108,7 +108,10 @@ impl Subject {
                 }
             });
         }
-        canvas.failure().cloned().map_or_else(|| easel.image(), Err)
+        canvas
+            .failure()
+            .cloned()
+            .map_or_else(|| offscreen.image(), Err)
     }
 }
 

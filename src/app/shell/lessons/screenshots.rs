@@ -5,28 +5,37 @@ use std::path::Path;
 use egui::Theme;
 
 use super::gallery::THUMBNAIL;
-use crate::app::model::Half;
+use crate::app::model::SubjectKind;
 use crate::app::shell::capture::{Shot, Subject, png};
 use crate::control::{Error, Job, Result};
 use crate::experiment::Experiment;
 use crate::experiment::builtin::LESSONS;
 use crate::render::{Gl, Image, with_context};
 
-/// For each lesson, the step that stands for it, from 1, and which half of the window tells the story.
+/// For each lesson, the step that stands for it, from 1, and whether its thumbnail is of the view or the plot.
 /// A lesson that is not listed shows its last step's view.
-const COVERS: &[(&str, usize, Half)] = &[
-    ("gradients", 1, Half::Plot),
-    ("hiptmair-xu", 3, Half::Plot),
-    ("checkerboard", 3, Half::View),
-    ("two-cubes", 1, Half::View),
-    ("loops", 1, Half::View),
-    ("low-rank", 1, Half::View),
-    ("frequency", 1, Half::View),
-    ("race", 3, Half::View),
-    ("team7", 2, Half::View),
-    ("dg", 1, Half::View),
-    ("spurious", 2, Half::View),
-    ("random", 1, Half::View),
+const COVERS: &[(&str, usize, SubjectKind)] = &[
+    ("gradients", 1, SubjectKind::Plot),
+    ("hiptmair-xu", 3, SubjectKind::Plot),
+    ("checkerboard", 3, SubjectKind::View),
+    ("two-cubes", 1, SubjectKind::View),
+    ("loops", 1, SubjectKind::View),
+    ("line", 2, SubjectKind::View),
+    ("low-rank", 1, SubjectKind::View),
+    ("frequency", 1, SubjectKind::View),
+    ("race", 2, SubjectKind::View),
+    ("smoothers", 3, SubjectKind::View),
+    ("schwarz", 4, SubjectKind::View),
+    ("tunnels", 4, SubjectKind::View),
+    ("basis", 5, SubjectKind::View),
+    ("degree", 3, SubjectKind::View),
+    ("waveguide", 2, SubjectKind::View),
+    ("team7", 2, SubjectKind::View),
+    ("dg", 1, SubjectKind::View),
+    ("spurious", 2, SubjectKind::View),
+    ("random", 1, SubjectKind::View),
+    ("higher-moments", 1, SubjectKind::View),
+    ("scattering", 2, SubjectKind::View),
 ];
 
 /// Single views and plots: the file's name, the lesson, its step, and the view.
@@ -93,7 +102,7 @@ pub fn regenerate(root: &Path, saved: &dyn Fn(&Path)) -> Result<()> {
                 experiment,
                 window(index % 2 == 1),
             )?;
-            let subject = app.subject(cover.map_or(Half::View, |cover| cover.2))?;
+            let subject = app.subject(cover.map_or(SubjectKind::View, |cover| cover.2))?;
             add_thumbnails(&mut sheet, gl, &subject, &app.state.experiment)?;
         }
         png::write(&sheet_path, &sheet, None).inspect(|()| saved(&sheet_path))

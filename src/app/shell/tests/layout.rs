@@ -7,7 +7,7 @@ use egui_kittest::kittest::NodeT;
 
 use super::*;
 use crate::app::model::Cx;
-use crate::app::shell::capture::{Easel, png};
+use crate::app::shell::capture::{OffscreenUi, png};
 use crate::app::{panels, widgets};
 use crate::render::{Image, offscreen_for_test};
 
@@ -120,16 +120,16 @@ fn the_columns_match_their_snapshots() {
         } else {
             Theme::Dark
         };
-        let mut easel = Easel::new(&offscreen.gl, [620, 1800], 1.0, theme).unwrap();
+        let mut offscreen = OffscreenUi::new(&offscreen.gl, [620, 1800], 1.0, theme).unwrap();
         let mut quiet = 0;
         while quiet < 3 {
-            widgets::fold_all(&easel.ctx, false);
-            easel.frame(|ui| user.app().frame(ui, |_, ui, cx| both_columns(ui, cx)));
+            widgets::fold_all(&offscreen.ctx, false);
+            offscreen.frame(|ui| user.app().frame(ui, |_, ui, cx| both_columns(ui, cx)));
             quiet = if user.app().is_idle() { quiet + 1 } else { 0 };
         }
         differing.extend(snapshot(
             &format!("columns-{name}"),
-            &easel.image().unwrap(),
+            &offscreen.image().unwrap(),
         ));
     }
     assert!(

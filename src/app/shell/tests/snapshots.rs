@@ -12,16 +12,16 @@ use image::RgbaImage;
 
 use super::layout::{EXPERIMENTS, snapshot};
 use super::{SMALL, User};
-use crate::app::model::Half;
+use crate::app::model::SubjectKind;
 use crate::app::shell::App;
-use crate::app::shell::capture::Printer;
+use crate::app::shell::capture::Rasteriser;
 use crate::app::{plots, views};
 use crate::experiment::Experiment;
 use crate::render::{Gl, Image, offscreen_for_test};
 
 const SIZE: [u32; 2] = [450, 260];
 
-impl TestRenderer for Printer {
+impl TestRenderer for Rasteriser {
     fn handle_delta(&mut self, delta: &mut TexturesDelta) {
         self.update_textures(delta);
     }
@@ -57,7 +57,7 @@ impl User {
             .with_render_cursor(false);
         let mut user = Self(
             builder
-                .renderer(Printer::new(gl).unwrap())
+                .renderer(Rasteriser::new(gl).unwrap())
                 .build_ui_state(frame, None),
         );
         user.settle();
@@ -99,30 +99,30 @@ fn every_view_and_plot_matches_its_snapshot() {
     };
     let views = views::ALL
         .iter()
-        .map(|kind| (Half::View, kind.name.as_str(), kind.title));
+        .map(|kind| (SubjectKind::View, kind.name.as_str(), kind.title));
     let all: Vec<_> = views
         .chain(
             plots::ALL
                 .iter()
-                .map(|plot| (Half::Plot, plot.name.as_str(), plot.title)),
+                .map(|plot| (SubjectKind::Plot, plot.name.as_str(), plot.title)),
         )
         .collect();
     let (mut taken, mut differing) = (BTreeSet::new(), Vec::new());
     for (_, toml) in EXPERIMENTS {
         let mut user = User::new(toml);
-        for (index, &(half, name, title)) in all.iter().enumerate() {
+        for (index, &(kind, name, title)) in all.iter().enumerate() {
             // The storage plot computes the rank maps of several larger meshes, which takes too long.
             let is_unfit = name == "storage" || (name == "rank-map" && !toml.contains("hmatrix"));
             if taken.contains(&index) || is_unfit || !user.has_tab(title) {
                 continue;
             }
             let view = &mut user.app().state.experiment.view;
-            match half {
-                Half::View => view.show_view(views::ALL[index].name),
-                Half::Plot => view.show_plot(plots::ALL[index - views::ALL.len()].name),
+            match kind {
+                SubjectKind::View => view.show_view(views::ALL[index].name),
+                SubjectKind::Plot => view.show_plot(plots::ALL[index - views::ALL.len()].name),
             }
             user.settle();
-            if let Ok(subject) = user.app().subject(half) {
+            if let Ok(subject) = user.app().subject(kind) {
                 let (view, theme) = (
                     &user.state().experiment.view,
                     [Theme::Light, Theme::Dark][index % 2],
@@ -130,7 +130,7 @@ fn every_view_and_plot_matches_its_snapshot() {
                 let image = subject
                     .draw(&offscreen.gl, view, subject.title(), SIZE, theme)
                     .unwrap();
-                differing.extend(snapshot(&format!("{half:?}-{name}").to_lowercase(), &image));
+                differing.extend(snapshot(&format!("{kind:?}-{name}").to_lowercase(), &image));
                 taken.insert(index);
             }
         }

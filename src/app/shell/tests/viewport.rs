@@ -4,7 +4,7 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, Vec2, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::{SMALL, User};
-use crate::app::model::Half;
+use crate::app::model::SubjectKind;
 use crate::app::shell::capture::Subject;
 use crate::app::views::Picture;
 use crate::experiment::View;
@@ -21,7 +21,7 @@ impl User {
     }
 
     pub fn picture(&mut self) -> std::sync::Arc<Picture> {
-        match self.app().subject(Half::View).unwrap() {
+        match self.app().subject(SubjectKind::View).unwrap() {
             Subject::View(picture) => picture,
             Subject::Plot(_) => unreachable!(),
         }
@@ -205,7 +205,7 @@ fn no_view_fails_on_settings_that_a_file_may_hold() {
         user.settle();
         let failure = user
             .app()
-            .subject(Half::View)
+            .subject(SubjectKind::View)
             .err()
             .map(|error| error.to_string())
             .unwrap_or_default();

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::app::model::rank_chart::{Chart, Placed, Subject, in_words};
+use crate::app::model::rank_chart::{Chart, ChartedMatrix, Placed, in_words};
 use crate::control::text;
 use crate::experiment::View;
 use crate::experiment::view::Selection;
@@ -60,7 +60,7 @@ pub fn scene(chart: &Chart, view: &View, truncation: Truncation) -> Scene {
     // The bars of a fine partition are lower, so that they do not hide each other.
     let bar_height = (4.0 / (spectra.partition.count(true) as f64).sqrt()).clamp(0.045, 0.14);
     let tallest = if view.ranks.flat { 0.0 } else { bar_height };
-    let depth = if matches!(chart.subject, Subject::Strip) {
+    let depth = if matches!(chart.matrix, ChartedMatrix::Strip) {
         STRIP_WIDTH
     } else {
         1.0
@@ -120,9 +120,9 @@ fn percent(share: f64) -> String {
 fn title(chart: &Chart, truncation: Truncation) -> String {
     let (name, at, spectra) = (chart.name(), in_words(truncation), &chart.spectra);
     let about = if spectra.is_estimate { "≈ " } else { "" };
-    match (&chart.subject, spectra.missing().count()) {
-        (Subject::Strip, _) => format!("One strip of A⁻¹ {at}"),
-        (Subject::Factor(factor), _) => {
+    match (&chart.matrix, spectra.missing().count()) {
+        (ChartedMatrix::Strip, _) => format!("One strip of A⁻¹ {at}"),
+        (ChartedMatrix::Factor(factor), _) => {
             let [stored, exact] = factor.stored_entries(truncation);
             format!(
                 "L {at} takes {}% of the exact L",
@@ -162,8 +162,8 @@ impl Blocks<'_> {
     /// The box over some rows and columns. Rows run down, as in print; a strip lies on its side.
     fn corners(&self, rows: &Range<usize>, columns: &Range<usize>, height: f64) -> [Point; 2] {
         let [top, bottom] = self.along(rows);
-        let (x, y) = match self.chart.subject {
-            Subject::Strip => ([top, bottom], [0.0, STRIP_WIDTH]),
+        let (x, y) = match self.chart.matrix {
+            ChartedMatrix::Strip => ([top, bottom], [0.0, STRIP_WIDTH]),
             _ => (self.along(columns), [1.0 - bottom, 1.0 - top]),
         };
         let gap = if height > SLAB {
@@ -344,7 +344,7 @@ impl Blocks<'_> {
             .for_each(|ends| self.scene.line([ends[0], ends[1]], 1.0, Paint::Faint));
         let (size, is_strip) = (
             text::count(self.chart.size()),
-            matches!(self.chart.subject, Subject::Strip),
+            matches!(self.chart.matrix, ChartedMatrix::Strip),
         );
         self.scene.label(
             at(0.5, -1.1 * MARGIN),

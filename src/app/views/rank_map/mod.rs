@@ -12,7 +12,7 @@ use egui::{Slider, Ui};
 
 use super::field::Same;
 use super::{Input, Kind, Picture};
-use crate::app::model::rank_chart::{self, Chart, Subject};
+use crate::app::model::rank_chart::{self, Chart, ChartedMatrix};
 use crate::app::model::{Answer, Cx};
 use crate::app::widgets;
 use crate::control::{Result, text};
@@ -77,7 +77,7 @@ fn picture(cx: &Cx, view: &View) -> Answer<Picture> {
     );
     let key = (Same(Arc::clone(&chart)), view.clone(), truncation, filled);
     let drawn = cx.compute(KIND.name.as_str(), key, move |job| {
-        if matches!(chart.subject, Subject::Operator) {
+        if matches!(chart.matrix, ChartedMatrix::Operator) {
             let mut picture = Picture::new(matrix::scene(&chart, &view, truncation));
             picture.beside = Some(surface::scene(
                 &*study.surface(&chart.experiment, job)?,

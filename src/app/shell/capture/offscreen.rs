@@ -13,12 +13,12 @@ use crate::render::{Gl, Image, Target};
 const FRAME_SECONDS: f64 = 1.0;
 
 /// Paints what egui has laid out.
-pub struct Printer {
+pub struct Rasteriser {
     painter: Painter,
     target: Target,
 }
 
-impl Printer {
+impl Rasteriser {
     pub fn new(gl: &Gl) -> Result<Self> {
         let painter = Painter::new(Gl::clone(gl), "", None, false);
         let painter =
@@ -57,48 +57,49 @@ impl Printer {
     }
 }
 
-impl Drop for Printer {
+impl Drop for Rasteriser {
     fn drop(&mut self) {
         self.painter.destroy();
     }
 }
 
-pub struct Easel {
+/// Refuses a size that is past the limits, or that would not fit in memory.
+pub fn checked_size(size: [u32; 2]) -> Result<[u32; 2]> {
+    if !size.iter().all(|side| SIDES.contains(side)) {
+        let ([width, height], least, most) = (size, SIDES.start(), SIDES.end());
+        return Err(Error::limit(format!(
+            "a size of {width}x{height} passes the limit of {least} to {most} pixels a side"
+        )));
+    }
+    // Colour and depth with four samples a pixel, then the copies that are read back.
+    crate::control::ensure_fits(
+        72.0 * f64::from(size[0]) * f64::from(size[1]),
+        "the picture",
+        "choose a smaller size",
+    )?;
+    Ok(size)
+}
+
+/// An egui context that draws into an image of a fixed size.
+pub struct OffscreenUi {
     pub ctx: Context,
-    printer: Printer,
+    rasteriser: Rasteriser,
     size: [u32; 2],
     pixels_per_point: f32,
     time: f64,
     shapes: Vec<ClippedShape>,
 }
 
-impl Easel {
-    /// Refuses a size that is past the limits, or that would not fit in memory.
-    pub fn checked(size: [u32; 2]) -> Result<[u32; 2]> {
-        if !size.iter().all(|side| SIDES.contains(side)) {
-            let ([width, height], least, most) = (size, SIDES.start(), SIDES.end());
-            return Err(Error::limit(format!(
-                "a size of {width}x{height} passes the limit of {least} to {most} pixels a side"
-            )));
-        }
-        // Colour and depth with four samples a pixel, then the copies that are read back.
-        crate::control::ensure_fits(
-            72.0 * f64::from(size[0]) * f64::from(size[1]),
-            "the picture",
-            "choose a smaller size",
-        )?;
-        Ok(size)
-    }
-
+impl OffscreenUi {
     pub fn new(gl: &Gl, size: [u32; 2], pixels_per_point: f32, theme: Theme) -> Result<Self> {
-        let size = Self::checked(size)?;
+        let size = checked_size(size)?;
         let ctx = Context::default();
         theme::install(&ctx);
         ctx.set_theme(theme);
         ctx.all_styles_mut(|style| style.animation_time = 0.0);
         Ok(Self {
             ctx,
-            printer: Printer::new(gl)?,
+            rasteriser: Rasteriser::new(gl)?,
             size,
             pixels_per_point,
             time: 0.0,
@@ -112,7 +113,7 @@ impl Easel {
             / (self.pixels_per_point * self.ctx.zoom_factor());
         let mut input = RawInput {
             screen_rect: Some(Rect::from_min_size(Pos2::ZERO, points)),
-            max_texture_side: Some(self.printer.target.largest_side as usize),
+            max_texture_side: Some(self.rasteriser.target.largest_side as usize),
             time: Some(self.time),
             ..RawInput::default()
         };
@@ -122,13 +123,13 @@ impl Easel {
             .or_default()
             .native_pixels_per_point = Some(self.pixels_per_point);
         let mut output = self.ctx.run_ui(input, contents);
-        self.printer.update_textures(&mut output.textures_delta);
+        self.rasteriser.update_textures(&mut output.textures_delta);
         self.shapes = output.shapes;
     }
 
     /// The last frame's pixels.
     pub fn image(&mut self) -> Result<Image> {
-        self.printer
+        self.rasteriser
             .paint(&self.ctx, self.shapes.clone(), self.size)
     }
 }
