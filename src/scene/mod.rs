@@ -220,16 +220,17 @@ impl Scene {
 
     /// Adds a convex polygon. Values are interpolated between its corners.
     pub fn polygon(&mut self, corners: &[(Point, Paint)], face: Face) {
-        self.polygon_with_edges(corners, face, &|_| true);
+        self.polygon_with_edges(corners, face, None);
     }
 
-    /// The same, where `is_edge` tells whether the side from a corner to the next is a line of the mesh.
+    /// The same for a piece of a cell. Bit i of `piece_edges` says that the side from corner i is a line of the mesh.
     fn polygon_with_edges(
         &mut self,
         corners: &[(Point, Paint)],
         face: Face,
-        is_edge: &dyn Fn(usize) -> bool,
+        piece_edges: Option<u32>,
     ) {
+        let is_edge = |side: usize| piece_edges.is_none_or(|edges| edges >> side & 1 == 1);
         let group = face.group.map_or(NO_GROUP, |group| group as f32);
         for second in 1..corners.len().saturating_sub(1) {
             // Bit i says that the side opposite corner i is a side of the polygon, and not of the fan.
@@ -237,7 +238,9 @@ impl Scene {
             let sides = u8::from(is_edge(second))
                 | u8::from(is_last && is_edge(second + 1)) << 1
                 | u8::from(is_first && is_edge(0)) << 2;
-            let flags = if face.edges { sides } else { 0 } | u8::from(face.unlit) << 3;
+            let flags = if face.edges { sides } else { 0 }
+                | u8::from(face.unlit) << 3
+                | u8::from(piece_edges.is_some()) << 4;
             let fan = [0, second, second + 1]
                 .map(|corner| (self.packed(&corners[corner].0), corners[corner].1));
             let triangles = if face.ghost {

@@ -244,11 +244,10 @@ impl Body<'_> {
             .iter()
             .map(|&(point, paint)| (point + shift, paint))
             .collect();
-        let Some(pieces) = self.pieces else {
-            return scene.polygon(&moved, face);
-        };
-        let edges = self.original_sides(pieces, cell, rim);
-        scene.polygon_with_edges(&moved, face, &|side| edges >> side & 1 == 1);
+        let edges = self
+            .pieces
+            .map(|pieces| self.original_sides(pieces, cell, rim));
+        scene.polygon_with_edges(&moved, face, edges);
     }
 
     /// One bit for each side of a polygon in a piece that lies where the polygon meets a facet of the whole cell.

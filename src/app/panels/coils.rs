@@ -124,19 +124,21 @@ fn show(ui: &mut Ui, cx: &mut Cx) {
                 widgets::dropdown(ui, "The coil's part", &mut coil.subdomain, &parts)
             });
             let turns = |ui: &mut Ui| {
-                widgets::quantity(
+                let typed = widgets::quantity(
                     ui,
                     "Ampere-turns",
-                    ui.available_width(),
+                    widgets::FIELD_WIDTH,
                     &coil.ampere_turns,
                     &known,
                     coefficients::any,
-                )
+                );
+                ui.weak("ampere-turns");
+                typed
             };
             if let Some(typed) = widgets::row(
                 ui,
                 "Current",
-                "In ampere-turns: the peak current times the number of turns",
+                "The peak current times the number of turns",
                 turns,
             ) {
                 coil.ampere_turns = typed;

@@ -250,7 +250,7 @@ fn figures(ui: &mut Ui, report: &ScatteringReport) {
     let tip = "By the long edges. Ten is usual, and fewer than six are too few.";
     widgets::figure_row(
         ui,
-        "edges a wavelength",
+        "edges per wavelength",
         tip,
         number(report.edges_per_wavelength),
     );

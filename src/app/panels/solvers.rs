@@ -141,7 +141,8 @@ fn gradients(ui: &mut Ui, cx: &mut Cx) {
             CauseKind::NegligibleBeta | CauseKind::LowFrequency
         )
     });
-    if !is_negligible && cx.draft.problem.solve_gradients.is_none() {
+    let is_wanted = is_negligible || cx.draft.problem.solve_gradients.is_some();
+    if !is_wanted || cx.draft.scattering.is_some() {
         return;
     }
     let options = [

@@ -74,11 +74,11 @@ fn controls(ui: &mut Ui, cx: &mut Cx, picture: Option<&Picture>) {
         .value
         .map_or(style.frame, |frames| frames.saturating_sub(1));
     let mut frame = style.frame.min(last);
-    ui.weak("Stage");
-    let stepped = widgets::stepper(ui, "Stage", &mut frame, 0..=last, 1);
+    ui.weak("Moment");
+    let stepped = widgets::stepper(ui, "Moment", &mut frame, 0..=last, 1);
     let slider = Slider::new(&mut frame, 0..=last).show_value(false);
     if ui
-        .name_inputs("Stage of the cycle", |ui| ui.add(slider))
+        .name_inputs("Moment of the cycle", |ui| ui.add(slider))
         .changed()
         || stepped
     {

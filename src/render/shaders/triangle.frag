@@ -12,6 +12,8 @@ float on_edge() {
     vec3 absent = vec3(equal(ivec3(code) & ivec3(8, 16, 32), ivec3(0)));
     vec3 away = barycentric / per_pixel + 1e3 * absent;
     float height = 1.0 / min(per_pixel.x, min(per_pixel.y, per_pixel.z));
+    // A piece of a subdivided cell stands for a larger triangle.
+    if ((code & 128) != 0) height *= 4.0;
     float cover = clamp(0.5 * edge_width + 0.5 - min(away.x, min(away.y, away.z)), 0.0, 1.0);
     return edge_width > 0.0 ? cover * smoothstep(2.0, 12.0, height / edge_width) : 0.0;
 }

@@ -41,6 +41,12 @@ pub(super) struct Node {
     value: f64,
 }
 
+fn length_of(line: &[Node]) -> f64 {
+    line.array_windows()
+        .map(|[a, b]| (b.point - a.point).norm())
+        .sum()
+}
+
 struct Tracer<'a> {
     field: &'a Field<'a>,
     body: &'a Body<'a>,
@@ -51,14 +57,14 @@ struct Tracer<'a> {
 }
 
 impl Field<'_> {
-    /// Adds field lines that start in `cells`.
+    /// Adds field lines that start in `cells`, and says whether any was long enough to be drawn.
     pub(super) fn draw_lines(
         &self,
         scene: &mut Scene,
         body: &Body,
         cells: &[usize],
         with_arrows: bool,
-    ) {
+    ) -> bool {
         let diagonal = (body.frame[1] - body.frame[0]).norm();
         let is_flat = body.mesh.dimension() == 2;
         let paint = |node: &Node| {
@@ -68,11 +74,9 @@ impl Field<'_> {
                 Paint::Value(node.value)
             }
         };
-        for line in self.lines(body, cells) {
-            let length: f64 = line
-                .array_windows()
-                .map(|[a, b]| (b.point - a.point).norm())
-                .sum();
+        let lines = self.lines(body, cells);
+        for line in &lines {
+            let length = length_of(line);
             let gap = length / (length / (ARROW_GAP * diagonal)).ceil();
             let mut to_next_arrow = gap / 2.0;
             for [from, to] in line.array_windows() {
@@ -92,6 +96,7 @@ impl Field<'_> {
                 }
             }
         }
+        !lines.is_empty()
     }
 
     /// The lines, each in the direction of the field.
@@ -180,11 +185,7 @@ impl Tracer<'_> {
             let (backwards, _) = self.trace(cell, seed, -1.0);
             line.splice(..line.len().min(1), backwards.into_iter().rev());
         }
-        let length: f64 = line
-            .array_windows()
-            .map(|[a, b]| (b.point - a.point).norm())
-            .sum();
-        if length < 3.0 * self.separation {
+        if length_of(&line) < 3.0 * self.separation {
             return None;
         }
         let boxes: Vec<_> = line.iter().map(|node| self.box_of(&node.point)).collect();

@@ -179,9 +179,8 @@ impl<'a> Field<'a> {
         if style.levels > 0 {
             self.draw_levels(&mut scene, &shown, &levels::values(&bar, style));
         }
-        if has_lines {
-            self.draw_lines(&mut scene, &shown, &cells, style.arrows);
-        } else if style.arrows && !(is_glass && style.levels > 0) {
+        let drew_lines = has_lines && self.draw_lines(&mut scene, &shown, &cells, style.arrows);
+        if !drew_lines && style.arrows && !(is_glass && style.levels > 0) {
             self.draw_arrows(&mut scene, &shown, &cells);
         }
         scene.bar = Some(bar);
