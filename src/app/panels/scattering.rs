@@ -22,7 +22,7 @@ const MOST_SPHERE_PARTS: usize = 64;
 
 pub const SECTION: Section = Section {
     title: "Scattering",
-    hint: "The mesh's surface as a conductor in a plane wave, in place of the materials",
+    hint: "The mesh's surface alone, as a conductor in a plane wave",
     is_in_use: |experiment| experiment.scattering.is_some(),
     obstacle: |_| None,
     add,

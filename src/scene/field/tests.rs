@@ -205,6 +205,19 @@ fn the_lines_of_a_rotation_are_circles() {
 }
 
 #[test]
+fn arrows_stand_in_for_lines_that_are_too_short_to_draw() {
+    let (mut plate, _) = blocks(CellType::Hexahedron, &[]);
+    plate.points.iter_mut().for_each(|point| point.z *= 0.05);
+    let parts = Parts::new(&plate, &[1.0; 64], &[c64::from(1.0); 64]);
+    let view = styled(FieldStyle {
+        lines: Some(true),
+        ..FieldStyle::default()
+    });
+    let scene = scene_of(&plate, &parts, &view, |_, _| Point::z());
+    assert!(!scene.arrows.from.is_empty());
+}
+
+#[test]
 fn the_level_surface_of_a_linear_field_is_a_plane() {
     for cell_type in [CellType::Tetrahedron, CellType::Hexahedron] {
         let (mesh, parts) = blocks(cell_type, &[]);

@@ -20,7 +20,7 @@ const COVERS: &[(&str, usize, SubjectKind)] = &[
     ("checkerboard", 3, SubjectKind::View),
     ("two-cubes", 1, SubjectKind::View),
     ("loops", 1, SubjectKind::View),
-    ("line", 1, SubjectKind::View),
+    ("line", 2, SubjectKind::View),
     ("low-rank", 1, SubjectKind::View),
     ("frequency", 1, SubjectKind::View),
     ("race", 2, SubjectKind::View),
