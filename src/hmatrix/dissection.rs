@@ -2,7 +2,7 @@
 //!
 //! A domain splits into two that do not touch and a separator, which is then bisected geometrically
 //! (Grasedyck, Kriemann and Le Borne, "Domain decomposition based H-LU preconditioning"). Where the mesh has a
-//! plane of edges near the middle, that is the separator. Elsewhere METIS finds one.
+//! plane of edges near the middle, that is the separator. Elsewhere it is a minimum cut.
 
 use std::ops::Range;
 
@@ -47,7 +47,7 @@ impl Dissection {
         let (graph, mut order): (Graph, Vec<u32>) = (Graph::of(a)?, (0..a.rows() as u32).collect());
         let domain = Domain::sort(
             &mut order,
-            &Separators::new(&graph, Some(&geometry.positions)),
+            &Separators::new(&graph, Some(&geometry.positions), job),
             job,
         )?;
         let (tree, fronts) = (

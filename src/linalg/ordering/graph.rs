@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use crate::control::{Error, Result};
 use crate::linalg::{Csr, sparse};
 
+/// The distance of a vertex that no search has come to.
+pub(super) const UNREACHED: u32 = u32::MAX;
+
 /// Lists of vertices, one after another.
 #[derive(Clone)]
 pub struct Lists {
@@ -66,7 +69,7 @@ impl Graph {
     fn of_pattern(starts: &[u32], columns: &[u32]) -> Result<Self> {
         if i32::try_from(columns.len().max(starts.len())).is_err() {
             return Err(Error::limit(
-                "the matrix is past METIS's limit of 2³¹ entries; use a coarser mesh",
+                "the matrix is past the limit of 2³¹ entries; use a coarser mesh",
             ));
         }
         let size = starts.len() - 1;
@@ -97,6 +100,30 @@ impl Graph {
 
     pub(super) fn neighbours(&self, vertex: u32) -> &[u32] {
         self.adjacency.get(vertex as usize)
+    }
+
+    /// The number of edges from `start` to each vertex.
+    pub(super) fn distances_from(&self, start: u32) -> Vec<u32> {
+        let mut distances = vec![UNREACHED; self.size()];
+        self.search(start, &mut distances, &mut Vec::with_capacity(self.size()));
+        distances
+    }
+
+    /// Gives the vertices of the component of `start` their distance from it, and appends them to `order`.
+    pub(super) fn search(&self, start: u32, distances: &mut [u32], order: &mut Vec<u32>) {
+        let mut next = order.len();
+        distances[start as usize] = 0;
+        order.push(start);
+        while let Some(&vertex) = order.get(next) {
+            let distance = distances[vertex as usize] + 1;
+            for &other in self.neighbours(vertex) {
+                if distances[other as usize] == UNREACHED {
+                    distances[other as usize] = distance;
+                    order.push(other);
+                }
+            }
+            next += 1;
+        }
     }
 
     /// Joins adjacent vertices that have the same neighbours, as the unknowns of one edge, face or DG cell do.

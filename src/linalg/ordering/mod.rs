@@ -2,12 +2,16 @@
 //!
 //! A domain is cut into two parts that do not touch and a separator, which is eliminated after both. The parts
 //! are cut in turn, on different threads, and the smallest are ordered by minimum degree. A separator is a plane
-//! of the mesh where the unknowns' positions show one, and comes from METIS elsewhere.
+//! of the mesh where the unknowns' positions show one, and a minimum cut elsewhere.
 
+mod bisection;
 mod graph;
+mod heights;
 mod metis;
+mod minimum_cut;
 mod minimum_degree;
 mod partition;
+mod planes;
 mod separators;
 #[cfg(test)]
 mod tests;
@@ -23,7 +27,7 @@ use crate::control::{Job, Result};
 /// The position of an unknown.
 pub type Point = nalgebra::Vector3<f64>;
 
-/// A graph this small is ordered by minimum degree alone, so that many small factorisations never wait for METIS.
+/// A graph this small is ordered by minimum degree alone, which is as good there.
 const SMALL_GRAPH: usize = 1500;
 /// A domain this small is not cut further.
 const SMALL_DOMAIN: usize = 100;
@@ -34,6 +38,16 @@ pub enum Side {
     First,
     Second,
     Separator,
+}
+
+impl Side {
+    /// What a cut is judged by, given each vertex's side and weight. It is infinite if a side is empty.
+    fn cost(vertices: impl Iterator<Item = (Self, u32)>) -> f64 {
+        let mut weights = [0; 3];
+        vertices.for_each(|(side, weight)| weights[side as usize] += weight);
+        let [first, second, separator] = weights.map(f64::from);
+        (1.0 + separator) / (first * second)
+    }
 }
 
 /// The rows of a matrix with a symmetric pattern, in the order in which to eliminate them.
@@ -53,7 +67,7 @@ pub fn nested_dissection<T>(a: &Csr<T>, points: Option<&[Point]>, job: &Job) -> 
                 .map(|class| points[class[0] as usize])
                 .collect()
         });
-        let separators = Separators::new(&graph, points.as_deref());
+        let separators = Separators::new(&graph, points.as_deref(), job);
         dissect(&separators, &mut order, &AtomicUsize::new(0), job)?;
     }
     Ok(order
