@@ -34,7 +34,7 @@ const MAX_RESTARTS: usize = 4;
 /// The largest error in a block that is still in use, as a share of the smallest pivot.
 const GUARD: f64 = 0.1;
 /// The largest error in a finished block, as a share of the root of the smallest pivot.
-const FINAL_ERROR: f64 = 0.15;
+const FINAL_ERROR: f64 = 0.02;
 
 /// The cost of evaluating one entry of a front, in operations of one column. Small fronts are slow for their size.
 fn weight(front: &Front) -> u64 {

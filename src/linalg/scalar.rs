@@ -10,6 +10,7 @@ use num_traits::NumAssign;
 /// `f64` or [`c64`].
 pub trait Scalar:
     faer::traits::ComplexField<Real = f64>
+    + bytemuck::Zeroable
     + NumAssign
     + Neg<Output = Self>
     + Mul<f64, Output = Self>

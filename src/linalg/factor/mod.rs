@@ -27,7 +27,7 @@ pub use symbolic::Symbolic;
 pub use woodbury::Woodbury;
 
 use super::ordering::Point;
-use super::{Csr, Operator, Scalar, sparse, vector};
+use super::{Csr, Operator, Scalar, lanes, sparse, vector};
 use crate::control::{Error, Job, ensure_fits};
 
 /// The most columns that one thread takes through the factor together.
@@ -93,7 +93,7 @@ pub fn equilibration<T: Scalar>(a: &Csr<T>) -> Result<Vec<f64>, FactorError> {
 pub struct Factor<T> {
     symbolic: Arc<Symbolic>,
     scale: Vec<f64>,
-    values: Vec<Values<T>>,
+    values: Values<T>,
     woodbury: Woodbury<T>,
 }
 
@@ -163,8 +163,8 @@ impl<T: Scalar> Factor<T> {
     /// What was added to the diagonal of A itself.
     fn shifts(&self) -> Vec<(usize, T)> {
         let mut shifts = Vec::new();
-        for (panel, values) in self.symbolic.panels.iter().zip(&self.values) {
-            for &(column, shift) in &values.pivots.shifts {
+        for (panel, pivots) in self.symbolic.panels.iter().zip(&self.values.pivots) {
+            for &(column, shift) in &pivots.shifts {
                 let unknown = self.symbolic.order[panel.columns.start + column] as usize;
                 shifts.push((unknown, shift / self.scale[unknown].powi(2)));
             }
@@ -173,9 +173,13 @@ impl<T: Scalar> Factor<T> {
     }
 
     fn smallest_pivot(&self) -> f64 {
-        let panels = self.symbolic.panels.iter().zip(&self.values);
-        let diagonal =
-            panels.flat_map(|(panel, values)| values.entries.iter().step_by(panel.rows.len() + 1));
+        let panels = self.symbolic.panels.iter();
+        let diagonal = panels.flat_map(|panel| {
+            self.values
+                .entries(panel)
+                .iter()
+                .step_by(panel.rows.len() + 1)
+        });
         diagonal
             .map(|root| root.modulus_squared())
             .fold(f64::INFINITY, f64::min)
@@ -217,7 +221,10 @@ impl<T: Scalar> Factor<T> {
             }
         }
         match count {
-            1 => solve::one(panels, &self.values, &mut work),
+            1 => lanes::vectorised(
+                #[inline(always)]
+                || solve::one(panels, &self.values, &mut work),
+            ),
             _ => {
                 solve::forward(panels, &self.values, &mut work, count, &|_| true);
                 solve::backward(panels, &self.values, &mut work, count, &|_| true);

@@ -72,9 +72,13 @@ impl<T: Scalar> Pivots<T> {
         let width = panel.ncols();
         let (mut diagonal, below) = panel.rb_mut().split_at_row_mut(width);
         let outcome = Self::eliminate(diagonal.rb_mut(), rule).map(|pivots| {
-            let growth = below
-                .par_row_chunks_mut(band)
-                .map(|rows| pivots.divide(diagonal.rb(), rows));
+            let growth = below.par_row_chunks_mut(band).map(|mut rows| {
+                dense::solve_lower(diagonal.rb(), rows.rb_mut().transpose_mut());
+                match rule {
+                    PivotRule::Positive => 0.0,
+                    _ => pivots.divide_by_signs(rows),
+                }
+            });
             (growth.reduce(|| 0.0, f64::max), pivots)
         });
         match (outcome, original) {
@@ -89,9 +93,8 @@ impl<T: Scalar> Pivots<T> {
         }
     }
 
-    /// Overwrites M with M L⁻ᵀS⁻¹, and returns its largest |l|².
-    fn divide(&self, lower: faer::MatRef<T>, mut rows: MatMut<T>) -> f64 {
-        dense::solve_lower(lower, rows.rb_mut().transpose_mut());
+    /// Overwrites M with M S⁻¹, and returns its largest |l|².
+    fn divide_by_signs(&self, rows: MatMut<T>) -> f64 {
         let mut growth: f64 = 0.0;
         for (column, sign) in rows.col_iter_mut().zip(&self.signs) {
             let column = column

@@ -12,13 +12,14 @@ const NARROW: usize = 12;
 const LANES: usize = 32;
 
 /// x = (L S Lᵀ)⁻¹ x for one column, in the order of elimination.
-pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]) {
+#[inline(always)]
+pub(super) fn one<T: Scalar>(panels: &[Panel], values: &Values<T>, x: &mut [T]) {
     let mut local = Vec::new();
-    for (panel, values) in panels.iter().zip(values) {
+    for (panel, pivots) in panels.iter().zip(&values.pivots) {
         gather(&panel.rows, 1, x, &mut local);
-        for (j, column) in values.entries.chunks(panel.rows.len()).enumerate() {
+        for (j, column) in values.entries(panel).chunks(panel.rows.len()).enumerate() {
             let solved = local[j] / column[j].re();
-            local[j] = solved * values.pivots.signs[j].conjugate();
+            local[j] = solved * pivots.signs[j].conjugate();
             local[j + 1..]
                 .iter_mut()
                 .zip(&column[j + 1..])
@@ -28,9 +29,14 @@ pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]
             x[row as usize] = value;
         }
     }
-    for (panel, values) in panels.iter().zip(values).rev() {
+    for panel in panels.iter().rev() {
         gather(&panel.rows, 1, x, &mut local);
-        for (j, column) in values.entries.chunks(panel.rows.len()).enumerate().rev() {
+        for (j, column) in values
+            .entries(panel)
+            .chunks(panel.rows.len())
+            .enumerate()
+            .rev()
+        {
             let known = vector::serial_sum(&column[j + 1..], &local[j + 1..], |l, x| l * x);
             local[j] = (local[j] - known) / column[j].re();
         }
@@ -43,15 +49,15 @@ pub(super) fn one<T: Scalar>(panels: &[Panel], values: &[Values<T>], x: &mut [T]
 /// It solves the panels that are `needed`, by their index, and skips those where all columns are still zero.
 pub(super) fn forward<T: Scalar>(
     panels: &[Panel],
-    values: &[Values<T>],
+    values: &Values<T>,
     x: &mut [T],
     count: usize,
     needed: &dyn Fn(usize) -> bool,
 ) {
     let mut local = Vec::new();
-    for (panel, values) in (0..panels.len())
+    for (panel, pivots) in (0..panels.len())
         .filter(|&index| needed(index))
-        .map(|index| (&panels[index], &values[index]))
+        .map(|index| (&panels[index], &values.pivots[index]))
     {
         let (own, later) = x[count * panel.columns.start..].split_at_mut(count * panel.width());
         if own.iter().all(|&value| value == T::default()) {
@@ -69,7 +75,7 @@ pub(super) fn forward<T: Scalar>(
             let target = &mut later[count * (row as usize - panel.columns.end)..][..count];
             vector::axpy(T::from(-1.0), update, target);
         }
-        for (solved, sign) in own.chunks_mut(count).zip(&values.pivots.signs) {
+        for (solved, sign) in own.chunks_mut(count).zip(&pivots.signs) {
             vector::scale(sign.conjugate(), solved);
         }
     }
@@ -78,21 +84,21 @@ pub(super) fn forward<T: Scalar>(
 /// x = L⁻ᵀ x for `count` interleaved columns, in the panels that are `needed`.
 pub(super) fn backward<T: Scalar>(
     panels: &[Panel],
-    values: &[Values<T>],
+    values: &Values<T>,
     x: &mut [T],
     count: usize,
     needed: &dyn Fn(usize) -> bool,
 ) {
     let mut local = Vec::new();
-    for (panel, values) in (0..panels.len())
+    for panel in (0..panels.len())
         .rev()
         .filter(|&index| needed(index))
-        .map(|index| (&panels[index], &values[index]))
+        .map(|index| &panels[index])
     {
         if panel.width() <= NARROW && count >= LANES / 4 {
             lanes::vectorised(
                 #[inline(always)]
-                || backward_narrow(panel, &values.entries, x, count),
+                || backward_narrow(panel, values.entries(panel), x, count),
             );
             continue;
         }

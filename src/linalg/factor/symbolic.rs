@@ -17,11 +17,18 @@ pub(super) struct Panel {
     pub rows: Vec<u32>,
     /// The earlier panels with rows among `columns`, and where those rows are in their `rows`.
     pub sources: Vec<(u32, Range<u32>)>,
+    /// Where its columns start among the entries of L.
+    offset: usize,
 }
 
 impl Panel {
     pub fn width(&self) -> usize {
         self.columns.len()
+    }
+
+    /// Its place among the entries of L.
+    pub fn entries(&self) -> Range<usize> {
+        self.offset..self.offset + self.width() * self.rows.len()
     }
 
     pub fn below(&self) -> &[u32] {
@@ -48,6 +55,9 @@ impl Symbolic {
             .collect();
         job.check()?;
         link(&mut panels);
+        for index in 1..panels.len() {
+            panels[index].offset = panels[index - 1].entries().end;
+        }
         Ok(Self {
             order,
             positions,
@@ -86,10 +96,7 @@ impl Symbolic {
 
     /// The numbers that the panels hold, with the unused halves of their diagonal blocks.
     pub(super) fn allocated_entries(&self) -> usize {
-        self.panels
-            .iter()
-            .map(|panel| panel.width() * panel.rows.len())
-            .sum()
+        self.panels.last().map_or(0, |panel| panel.entries().end)
     }
 
     pub fn memory_bytes(&self) -> usize {
@@ -126,6 +133,7 @@ fn panels_of(Supernode { columns, below }: &Supernode) -> impl Iterator<Item = P
             .chain(below.iter().copied())
             .collect(),
         sources: Vec::new(),
+        offset: 0,
     })
 }
 

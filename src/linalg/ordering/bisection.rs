@@ -1,6 +1,6 @@
 //! A separator of any graph: the minimum cut in a band round a level set.
 //!
-//! The level sets are those of coordinates and of distances in the graph. The cut is exact, so it follows the faces
+//! The level sets are those of the coordinates or, without any, of distances in the graph. The cut is exact, so it follows the faces
 //! of a mesh however ragged the band is (Schild and Sommer, "On balanced separators in road networks").
 //!
 //! Where a few vertices touch most others, distances tell nothing and the cut is lopsided. METIS then takes over.
@@ -53,8 +53,10 @@ pub(super) fn separator(
     if distances.contains(&UNREACHED) {
         return Ok(between_components(graph));
     }
-    let mut heights = Height::of_landmarks(graph, distances, effort.landmarks, job)?;
-    heights.extend(points.into_iter().flat_map(Height::of_points));
+    let heights = match points {
+        Some(points) => Height::of_points(points),
+        None => Height::of_landmarks(graph, distances, effort.landmarks, job)?,
+    };
     job.check()?;
     let mut best = vec![Side::Separator; graph.size()];
     for height in heights::ranked(graph, &heights).iter().take(effort.trials) {

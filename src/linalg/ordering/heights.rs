@@ -11,13 +11,14 @@ pub(super) struct Height(Vec<f32>);
 
 impl Height {
     /// The coordinates along the 13 axes of symmetry of a cube.
-    pub fn of_points(points: &[Point]) -> impl Iterator<Item = Self> {
+    pub fn of_points(points: &[Point]) -> Vec<Self> {
         // The later half of the 27 vectors with the entries −1, 0 and 1.
-        (14..27).map(|k| {
+        let along = |k: i32| {
             let [x, y, z] = [k % 3, k / 3 % 3, k / 9].map(|digit| f64::from(digit - 1));
             let height = |point| Point::new(x, y, z).dot(&(point - points[0])) as f32;
             Self(points.iter().map(height).collect())
-        })
+        };
+        (14..27).map(along).collect()
     }
 
     /// For each pair of `count` landmarks of a connected graph, the share of the way from one to the other.

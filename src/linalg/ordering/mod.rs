@@ -16,7 +16,7 @@ mod separators;
 #[cfg(test)]
 mod tests;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
 pub use graph::Graph;
 pub use separators::Separators;
@@ -67,8 +67,13 @@ pub fn nested_dissection<T>(a: &Csr<T>, points: Option<&[Point]>, job: &Job) -> 
                 .map(|class| points[class[0] as usize])
                 .collect()
         });
-        let separators = Separators::new(&graph, points.as_deref(), job);
-        dissect(&separators, &mut order, &AtomicUsize::new(0), job)?;
+        let dissection = Dissection {
+            separators: Separators::new(&graph, points.as_deref(), job),
+            positions: order.iter().map(|_| AtomicU32::new(u32::MAX)).collect(),
+            placed: AtomicUsize::new(0),
+            job,
+        };
+        dissection.sort(&mut order, 0)?;
     }
     Ok(order
         .into_iter()
@@ -77,34 +82,53 @@ pub fn nested_dissection<T>(a: &Csr<T>, points: Option<&[Point]>, job: &Job) -> 
         .collect())
 }
 
-/// Sorts a domain's vertices into the order of elimination. `done` counts the vertices that have their place.
-fn dissect(
-    separators: &Separators,
-    domain: &mut [u32],
-    done: &AtomicUsize,
-    job: &Job,
-) -> Result<()> {
-    job.check()?;
-    let graph = separators.graph;
-    let parts = if domain.len() > SMALL_DOMAIN {
-        separators.split(domain, job)?
-    } else {
-        None
-    };
-    let Some([first, second]) = parts else {
-        // A large domain that cannot be cut is all but complete, and any order serves.
-        if domain.len() <= SMALL_GRAPH {
-            minimum_degree::sort(graph, domain);
+/// An order under way.
+struct Dissection<'a> {
+    separators: Separators<'a>,
+    /// Of the vertices that have their place. The others come after them all.
+    positions: Vec<AtomicU32>,
+    placed: AtomicUsize,
+    job: &'a Job,
+}
+
+impl Dissection<'_> {
+    /// Sorts the vertices of a domain, which starts at the position `start`, into the order of elimination.
+    fn sort(&self, domain: &mut [u32], start: usize) -> Result<()> {
+        self.job.check()?;
+        let graph = self.separators.graph;
+        let parts = if domain.len() > SMALL_DOMAIN {
+            self.separators.split(domain, self.job)?
+        } else {
+            None
+        };
+        let Some([first, second]) = parts else {
+            // A large domain that cannot be cut is all but complete, and any order serves.
+            if domain.len() <= SMALL_GRAPH {
+                minimum_degree::sort(graph, domain);
+            }
+            return self.place(domain, start);
+        };
+        let (inner, separator) = domain.split_at_mut(first + second);
+        let (one, other) = inner.split_at_mut(first);
+        let (one, other) =
+            rayon::join(|| self.sort(one, start), || self.sort(other, start + first));
+        one.and(other)?;
+        // In the order of their first neighbours, the rows that a subdomain reaches lie in a few long runs.
+        separator.sort_by_cached_key(|&vertex| {
+            let position = |&other: &u32| self.positions[other as usize].load(Ordering::Relaxed);
+            graph.neighbours(vertex).iter().map(position).min()
+        });
+        self.place(separator, start + first + second)
+    }
+
+    fn place(&self, vertices: &[u32], start: usize) -> Result<()> {
+        for (position, &vertex) in (start as u32..).zip(vertices) {
+            self.positions[vertex as usize].store(position, Ordering::Relaxed);
         }
-        let done = done.fetch_add(domain.len(), Ordering::Relaxed);
-        return job.step("ordering", done as f64 / graph.size() as f64);
-    };
-    let (first, second) = domain[..first + second].split_at_mut(first);
-    let (first, second) = rayon::join(
-        || dissect(separators, first, done, job),
-        || dissect(separators, second, done, job),
-    );
-    first.and(second)
+        let placed = self.placed.fetch_add(vertices.len(), Ordering::Relaxed);
+        self.job
+            .step("ordering", placed as f64 / self.positions.len() as f64)
+    }
 }
 
 /// Where each row comes in `order`.
