@@ -32,7 +32,7 @@ pub(super) struct Effort {
 impl Effort {
     pub const THOROUGH: Self = Self {
         landmarks: 6,
-        trials: 3,
+        trials: 2,
         refinements: 2,
     };
     pub const QUICK: Self = Self {

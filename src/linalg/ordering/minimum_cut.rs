@@ -110,26 +110,32 @@ impl<'a> Paths<'a> {
         }
         let is_free = |&vertex: &u32| self.predecessors[vertex as usize] == NONE;
         let mut queue: Vec<u32> = self.targets.iter().copied().filter(is_free).collect();
-        for &vertex in &queue {
-            self.labels[vertex as usize] = 0;
-        }
-        let (mut unseen, mut next) = (self.successors.clone(), 0);
-        while let Some(&vertex) = queue.get(next) {
-            let label = self.labels[vertex as usize] + 1;
-            for &other in self.graph.neighbours(vertex).iter().chain([&vertex]) {
-                let successor = std::mem::replace(&mut unseen[other as usize], NONE);
-                if successor != NONE && self.labels[successor as usize] == DEAD_END {
-                    self.labels[successor as usize] = label;
-                    queue.push(successor);
-                }
+        let (mut unseen, mut layer, mut label) = (self.successors.clone(), 0..queue.len(), 0);
+        queue.resize(self.band.len() + self.targets.len() + 1, NONE);
+        while !layer.is_empty() {
+            let mut end = layer.end;
+            for place in layer.clone() {
+                let vertex = queue[place];
+                self.labels[vertex as usize] = label;
+                // Writing always and keeping sometimes is faster than a branch that cannot be predicted.
+                let mut meet = |other: u32| {
+                    let successor = std::mem::replace(&mut unseen[other as usize], NONE);
+                    queue[end] = successor;
+                    end += usize::from(successor != NONE);
+                };
+                meet(vertex);
+                self.graph
+                    .neighbours(vertex)
+                    .iter()
+                    .for_each(|&other| meet(other));
             }
-            next += 1;
+            (layer, label) = (layer.end..end, label + 1);
         }
     }
 
     /// Extends the loose ends, for about as long as a search takes. Those that can go nowhere are given up.
     fn advance(&mut self) {
-        for _ in 0..(self.band.len() + self.targets.len()) / 2 + 1 {
+        for _ in 0..=self.band.len() + self.targets.len() {
             let Some(end) = self.loose_ends.pop_front() else {
                 return;
             };
