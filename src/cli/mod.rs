@@ -118,16 +118,19 @@ fn conclude(report: &Report, json: bool) -> Result<ExitCode> {
         print_json(report)?;
     } else {
         print(&summary::describe(report))?;
-        report
-            .warnings
-            .iter()
-            .for_each(|warning| note(&format!("warning: {warning}")));
+        print_warnings(report);
     }
-    Ok(if report.has_failure() {
-        ExitCode::from(FAILED)
-    } else {
-        ExitCode::SUCCESS
-    })
+    Ok(exit_status(report))
+}
+
+fn print_warnings(report: &Report) {
+    for warning in &report.warnings {
+        note(&format!("warning: {warning}"));
+    }
+}
+
+fn exit_status(report: &Report) -> ExitCode {
+    ExitCode::from(if report.has_failure() { FAILED } else { 0 })
 }
 
 fn info(mesh: &Path, json: bool) -> Result<ExitCode> {
@@ -211,15 +214,8 @@ fn has_display() -> bool {
 
 fn render(arguments: &arguments::RenderArguments) -> Result<ExitCode> {
     let report = render::render(arguments)?;
-    report
-        .warnings
-        .iter()
-        .for_each(|warning| note(&format!("warning: {warning}")));
-    Ok(if report.has_failure() {
-        ExitCode::from(FAILED)
-    } else {
-        ExitCode::SUCCESS
-    })
+    print_warnings(&report);
+    Ok(exit_status(&report))
 }
 
 #[cfg(not(feature = "gui"))]

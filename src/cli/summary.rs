@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::control::text;
 use crate::experiment::Reading;
+use crate::export::plots::compare::condition;
 use crate::export::plots::multilevel::race_table;
 use crate::export::{Cell, Table};
 use crate::study::{Energy, MeshReport, Report, RunReport, StopReason, SweepPoint};
@@ -207,17 +208,6 @@ fn list(values: &[f64]) -> String {
         } else {
             ""
         }
-}
-
-fn condition(run: &RunReport) -> Cell {
-    run.condition.map_or(
-        Cell::Empty,
-        if run.estimated {
-            Cell::Estimate
-        } else {
-            Cell::Number
-        },
-    )
 }
 
 fn runs_table(runs: &[RunReport]) -> Table {

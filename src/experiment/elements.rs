@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::{Experiment, require};
 use crate::control::{Error, Result};
 use crate::fem::{Element, LocalSpace};
-use crate::material::{Condition, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -61,47 +60,11 @@ impl Experiment {
         }
     }
 
-    /// Whether a coil or a wall drives the field, so that the volume source is zero unless it is given.
-    pub fn is_driven(&self) -> bool {
-        !self.coils.is_empty() || self.boundary_rules.iter().any(|rule| rule.drives())
-    }
-
-    /// The warning that resonances are asked for with a wall that they cannot have.
-    pub(super) fn lossless_resonances(&self) -> Option<String> {
-        let mut conditions = self
-            .boundary_rules
-            .iter()
-            .map(|rule| rule.condition)
-            .chain([self.problem.boundary]);
-        let has_impedance =
-            conditions.any(|own| matches!(own, Condition::Impedance | Condition::Absorbing));
-        let warning = "problem.resonances: they are those of the cavity with its impedance and absorbing walls made natural";
-        (has_impedance && self.problem.resonances > 0).then(|| warning.to_owned())
-    }
-
     pub fn uses_curved_cells(&self) -> bool {
         self.elements.is_some_and(|elements| elements.curved)
     }
 
     pub(super) fn validate_elements(&self) -> Result<()> {
-        let needs_exact = self
-            .boundary_rules
-            .iter()
-            .position(|rule| rule.value == Some(Source::Exact));
-        if let Some(index) = needs_exact.filter(|_| self.problem.exact.is_none()) {
-            return Err(Error::setting(
-                &format!("boundary.{index}.value"),
-                "\"exact\" needs problem.exact",
-            ));
-        }
-        let is_plain = self.element() == Element::LOWEST
-            && self.periodic.is_empty()
-            && self.problem.exact.is_none();
-        if self.scattering.is_some() && self.dg.is_none() && !is_plain {
-            return Err(Error::input(
-                "[scattering] has lowest-order elements, no periodic faces and no exact solution",
-            ));
-        }
         let Some(elements) = self.elements else {
             return Ok(());
         };

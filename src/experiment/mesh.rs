@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{exclusive, is_default, require, require_positive};
 use crate::control::{Error, Result};
+use crate::fem::Nesting;
 use crate::mesh::CellType;
 
 /// A generated `shape`, or a `file`. Each has keys of its own.
@@ -116,27 +117,29 @@ impl MeshSettings {
             Some((scheme, name)) if scheme.eq_ignore_ascii_case("builtin") => {
                 MeshOrigin::Builtin(name.to_lowercase())
             }
-            _ if cfg!(windows) => MeshOrigin::File(folder.join(file)),
-            _ => MeshOrigin::File(folder.join(file.replace('\\', "/"))),
+
+            _ => MeshOrigin::File(super::file::path_from(folder, file)),
         }
     }
 
     /// The mesh that this one is nested in: that before the last refinement, or the grid with half the cells.
-    pub fn coarser(&self) -> Option<Self> {
+    pub fn coarser(&self) -> Option<(Self, Nesting)> {
         if self.refine > 0 {
-            return Some(Self {
+            let unrefined = Self {
                 refine: self.refine - 1,
                 ..self.clone()
-            });
+            };
+            return Some((unrefined, Nesting::Refined));
         }
         let cells = self.cells.unwrap_or(Self::DEFAULT_CELLS);
         let can_halve =
             self.shape.is_some() && cells.is_multiple_of(2) && self.cell != Some(CellType::Pyramid);
-        can_halve.then(|| Self {
+        let halved = Self {
             cells: Some(cells / 2),
             blocks: None,
             ..self.clone()
-        })
+        };
+        can_halve.then_some((halved, Nesting::Grids))
     }
 
     /// The keys that only a shape has, with whether each is given.

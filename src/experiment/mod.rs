@@ -16,6 +16,7 @@ mod moments;
 mod parse;
 mod path;
 pub mod presets;
+mod problem;
 mod published;
 mod rewrite;
 mod run;
@@ -211,9 +212,7 @@ impl Experiment {
         for (index, run) in self.runs.iter().enumerate() {
             run.validate(&format!("run.{index}"))?;
         }
-        for (index, rule) in self.boundary_rules.iter().enumerate() {
-            rule.validate(&format!("boundary.{index}"))?;
-        }
+        self.validate_walls()?;
         self.validate_elements()?;
         self.dg
             .as_ref()

@@ -112,6 +112,7 @@ impl Scattering {
                 "[elements] above the lowest order",
                 experiment.element() != Element::LOWEST,
             ),
+            ("problem.exact", experiment.problem.exact.is_some()),
             (
                 "moments.kernel",
                 moments.is_some_and(|moments| moments.kernel.is_some()),

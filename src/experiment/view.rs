@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use self::method::MethodStyle;
+use super::is_default;
 use crate::mesh::Key;
 
 /// What is shown, from where, and what is picked.
@@ -119,10 +120,6 @@ impl View {
             ..self.clone()
         }
     }
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 /// The one thing that is picked, and so lit in every view. Indices count from 0.

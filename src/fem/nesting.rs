@@ -62,6 +62,14 @@ impl Space {
 
     /// This lowest-order space, as the multigrid level above `coarse`.
     pub fn level_above(&self, coarse: &Self, nesting: Nesting) -> Level {
+        Level::of_edges(
+            self.glued_gradient(),
+            self.prolongation_from(coarse, nesting),
+        )
+    }
+
+    /// P, which embeds `coarse` in this lowest-order space.
+    pub fn prolongation_from(&self, coarse: &Self, nesting: Nesting) -> Csr<f64> {
         let (fine_mesh, coarse_mesh) = (self.mesh(), coarse.mesh());
         let mut parents = mesh::parent_vertices(coarse_mesh);
         if nesting == Nesting::Grids {
@@ -92,10 +100,7 @@ impl Space {
                     .into_iter()
                     .for_each(|unknown| row.add(unknown as u32, sign));
             });
-        Level::of_edges(
-            self.glued_gradient(),
-            sparse::matrix_product(&from_all_edges, &extension),
-        )
+        sparse::matrix_product(&from_all_edges, &extension)
     }
 
     /// The tail and the head of an edge of each unknown.

@@ -71,15 +71,7 @@ impl Materials {
         job: &Job,
     ) -> Result<Self> {
         let mut warnings = Vec::new();
-        // Where a wall drives the field, there is no volume source unless one is given.
-        let zero = rules
-            .iter()
-            .any(BoundaryRule::drives)
-            .then(|| Source::Components(vec![0.0.into(); mesh.dimension()]));
-        let problem = &Problem {
-            source: problem.source.clone().or(zero),
-            ..problem.clone()
-        };
+
         let regions = Region::all(mesh, problem, paints, parameters, &mut warnings, job)?;
         let units = Units::new(problem, paints, parameters)?;
         if matches!(units, Units::TimeStep(_)) {

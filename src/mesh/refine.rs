@@ -176,7 +176,7 @@ fn inherit_curves(coarse: &Mesh, nodes: &Nodes, fine: &mut Mesh, job: &Job) -> R
             .map(|xi| NodalBasis::at(block.cell_type, 1, xi))
             .collect();
         for child in block.cells.clone() {
-            let parent = fine.parents[child] as usize;
+            let parent = fine.parent(child).expect("every child has a parent");
             let map = CellMap::new(coarse, parent);
             if !map.is_curved() {
                 continue;

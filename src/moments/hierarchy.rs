@@ -8,11 +8,8 @@ use std::sync::Arc;
 
 use super::{Pair, RowMatrix};
 use crate::control::{Job, Result};
-use crate::fem::Space;
+use crate::fem::{Nesting, Space};
 use crate::linalg::{Csr, sparse};
-
-/// The entries of a prolongation are multiples of this, so rounding to it makes them exact.
-const ENTRY_UNIT: f64 = 0.125;
 
 pub struct Level {
     pub space: Arc<Space>,
@@ -31,7 +28,7 @@ impl Level {
         let ones = vec![1.0; space.mesh().cell_count()];
         let (mass, gram) = (space.mass(&ones, job)?, space.matrix(&ones, &ones, job)?);
         let prolongation = match below {
-            Some(below) => prolongation(below, &space, |cell| cell >> space.mesh().dimension()),
+            Some(below) => space.prolongation_from(below, Nesting::Refined),
             None => Csr::zero((space.size(), 0)),
         };
         Ok(Self {
@@ -54,32 +51,6 @@ impl Level {
         .iter()
         .sum()
     }
-}
-
-/// The matrix that embeds `coarse` in `fine`, whose cells are halves of their `parent` in each direction.
-pub fn prolongation(
-    coarse: &Space,
-    fine: &Space,
-    parent: impl Fn(usize) -> usize + Sync,
-) -> Csr<f64> {
-    let (mesh, edges) = (
-        fine.mesh(),
-        fine.edges().expect("the levels have edge elements"),
-    );
-    let edge_cells = mesh.edge_cells();
-    sparse::from_rows((fine.size(), coarse.size()), |unknown, row| {
-        let edge = edges.edge(unknown);
-        let [tail, head] = mesh.edges[edge].map(|vertex| mesh.points[vertex as usize]);
-        for (column, shape) in coarse.basis_at(
-            parent(edge_cells.of(edge)[0] as usize),
-            &tail.lerp(&head, 0.5),
-        ) {
-            let integral = (shape.value.dot(&(head - tail)) / ENTRY_UNIT).round() * ENTRY_UNIT;
-            if integral != 0.0 {
-                row.add(column as u32, integral);
-            }
-        }
-    })
 }
 
 /// The number of unknowns on levels 0 to `top` over a tetrahedral mesh, without refining it.

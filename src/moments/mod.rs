@@ -44,7 +44,7 @@ mod variance;
 pub use combination::{Combination, Pair};
 pub use covariance::{Covariance, CovarianceType};
 pub use fortin::Fortin;
-pub use hierarchy::{Hierarchy, Level, level_sizes, prolongation};
+pub use hierarchy::{Hierarchy, Level, level_sizes};
 pub use higher::{Distribution, FoldCombination, PointMoments, central_fields};
 pub use inf_sup::inf_sup;
 pub use norm::{InnerProducts, Norm, Reference};

@@ -8,7 +8,6 @@ use crate::control::{Error, Job, Result};
 use crate::experiment::{Experiment, MeshOrigin};
 use crate::fem::{Element, LocalSpace, Space};
 use crate::material::Materials;
-use crate::material::{Problem, Source};
 use crate::mesh::{self, Mesh, ReadOptions};
 
 impl Stage for Mesh {
@@ -85,21 +84,11 @@ impl Study {
                 return imported.materials(experiment, job);
             }
             let mesh = self.mesh(experiment, job)?;
-            let Experiment {
-                problem, paints, ..
-            } = &**experiment;
             let coils = self.coil_current(experiment, job)?;
-            let nothing = coils
-                .as_ref()
-                .map(|_| Source::Components(vec![0.0.into(); mesh.dimension()]));
-            let problem = &Problem {
-                source: problem.source.clone().or(nothing),
-                ..problem.clone()
-            };
             let mut materials = Materials::new(
                 &mesh,
-                problem,
-                paints,
+                &experiment.posed_problem(mesh.dimension()),
+                &experiment.paints,
                 &walls::rules(experiment, &mesh)?,
                 &experiment.parameter_values()?,
                 job,

@@ -334,7 +334,7 @@ impl Task {
         let parameters = experiment.parameter_values()?;
         let survey = Survey::new(
             &mesh,
-            &experiment.problem,
+            &experiment.posed_problem(mesh.dimension()),
             &experiment.paints,
             &parameters,
             job,

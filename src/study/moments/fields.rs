@@ -1,17 +1,15 @@
 //! Queries for fields: the mean, the correlation with a point, and the parts and projections of any field.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::settings;
 use crate::control::{Error, Job, Result, text};
 use crate::diagnosis::CurlFree;
-use crate::experiment::{Experiment, MeshOrigin};
+use crate::experiment::Experiment;
 use crate::fem::Space;
 use crate::linalg::projector::Projector;
 use crate::linalg::{Csr, Operator, c64, sparse, vector};
-use crate::mesh::{Mesh, Point};
-use crate::moments::{Fortin, LocatedPoint, RowMatrix, prolongation};
+use crate::moments::{Fortin, LocatedPoint, RowMatrix};
 use crate::study::{Field, Stage, Study, Vector, key, load, null_space};
 
 impl Stage for Fortin {
@@ -209,17 +207,12 @@ impl Study {
         let mut level = self.refined_for(experiment, fine, job)?;
         let (mut space, mut prolongations) = (Arc::clone(&fine.space), Vec::<Csr<f64>>::new());
         for _ in 0..steps {
-            let is_refined = level.mesh.refine > 0;
-            level = coarser(level)?;
+            let (mesh, nesting) = level.mesh.coarser().ok_or_else(|| {
+                Error::input("the mesh has no level that coarse: refine it, or project less far")
+            })?;
+            level.mesh = mesh;
             let coarse = self.conforming_space(&level, job)?;
-            let parents = if is_refined {
-                (0..space.mesh().cell_count())
-                    .filter_map(|cell| space.mesh().parent(cell))
-                    .collect()
-            } else {
-                grid_parents(coarse.mesh(), space.mesh(), level.mesh.cells.unwrap_or(1))
-            };
-            prolongations.push(prolongation(&coarse, &space, |cell| parents[cell]));
+            prolongations.push(space.prolongation_from(&coarse, nesting));
             space = coarse;
         }
         let restrict = |loads: &RowMatrix| {
@@ -238,46 +231,4 @@ impl Study {
             &prolongations.iter().rev().fold(projected, |x, p| x.left(p)),
         ))
     }
-}
-
-/// The experiment on the next coarser mesh: one refinement fewer, or a generated mesh of half as many cells.
-fn coarser(mut experiment: Experiment) -> Result<Experiment> {
-    match experiment.mesh_origin() {
-        _ if experiment.mesh.refine > 0 => experiment.mesh.refine -= 1,
-        MeshOrigin::Generated { cells, .. } if cells % 2 == 0 => {
-            (experiment.mesh.cells, experiment.mesh.blocks) = (Some(cells / 2), None);
-        }
-        _ => {
-            return Err(Error::input(
-                "the mesh has no level that coarse: refine it, or project less far",
-            ));
-        }
-    }
-    Ok(experiment)
-}
-
-/// The parent of each cell between two generated meshes, of which the `coarse` has so many `cells` per side.
-///
-/// The simplices in a box are mirror images of each other, so a point lies in that of the nearest centroid.
-fn grid_parents(coarse: &Mesh, fine: &Mesh, cells: usize) -> Vec<usize> {
-    let [low, high] = coarse.bounds();
-    let box_of =
-        |x: Point| ((x - low) / (high - low).max() * cells as f64).map(|index| index as usize);
-    let mut boxes: HashMap<_, Vec<usize>> = HashMap::new();
-    (0..coarse.cell_count()).for_each(|cell| {
-        boxes
-            .entry(box_of(coarse.centroid(cell)))
-            .or_default()
-            .push(cell)
-    });
-    let parent = |x: Point| {
-        let distance = |cell: usize| (coarse.centroid(cell) - x).norm_squared();
-        boxes[&box_of(x)]
-            .iter()
-            .copied()
-            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-    };
-    (0..fine.cell_count())
-        .filter_map(|cell| parent(fine.centroid(cell)))
-        .collect()
 }

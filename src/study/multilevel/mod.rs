@@ -10,7 +10,7 @@ use super::form::Terms;
 use super::{Field, Stage, Study, Vector, key};
 use crate::control::{Error, Job, Result};
 use crate::experiment::{Experiment, Run};
-use crate::fem::{Nesting, Space};
+use crate::fem::Space;
 use crate::linalg::{Csr, vector};
 use crate::material::Materials;
 use crate::mesh::Mesh;
@@ -89,12 +89,7 @@ impl Study {
             .filter(|&refine| refine > 0)
             .unwrap_or(COARSE_HALVINGS);
         let above_coarse_mesh = levels.len() + halvings;
-        while let Some(mesh) = coarser.mesh.coarser() {
-            let nesting = if coarser.mesh.refine > 0 {
-                Nesting::Refined
-            } else {
-                Nesting::Grids
-            };
+        while let Some((mesh, nesting)) = coarser.mesh.coarser() {
             coarser.mesh = mesh;
             let coarse = apart.conforming_space(&coarser, &job.quiet())?;
             levels.push(fine.level_above(&coarse, nesting));
