@@ -1,10 +1,12 @@
 //! The command line.
 
 mod arguments;
+mod columns;
+mod figures;
 mod progress;
+mod published;
 mod render;
 mod summary;
-mod tables;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -55,7 +57,7 @@ fn execute(Arguments { file, command }: Arguments) -> ExitCode {
             crate::app::lessons::screenshots::regenerate(&root, &saved).map(|()| ExitCode::SUCCESS)
         }
         Some(Command::Lessons { json }) => lessons(json),
-        Some(Command::Tables) => tables::list(),
+        Some(Command::Tables) => published::list(),
         Some(Command::Completions { shell }) => completions(shell),
     };
     outcome.unwrap_or_else(|error| {
@@ -103,7 +105,7 @@ fn run(arguments: &RunArguments) -> Result<ExitCode> {
         job.progress("", 1.0);
         let status = conclude(&report, *json)?;
         if !json {
-            tables::compare(&experiment, &report)?;
+            published::compare(&experiment, &report)?;
         }
         export.as_ref().map_or(Ok(()), |folder| {
             export::folder::write(&study, &experiment, &report, folder, job)

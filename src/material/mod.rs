@@ -1,9 +1,11 @@
 //! The coefficients, the source and the boundary conditions of curl(α curl u) + βu = f, cell by cell.
 
+mod anisotropy;
 mod brush;
 mod coefficients;
 mod exact;
 mod formula;
+mod parameters;
 mod predicate;
 mod quantity;
 mod region;
@@ -15,16 +17,17 @@ mod tensor;
 mod tests;
 mod walls;
 
+pub use anisotropy::Anisotropy;
 pub use brush::{add_ball, add_box, repaint};
 pub use coefficients::{MU_0, Units};
 pub use exact::Exact;
 pub use formula::Formula;
+pub use parameters::Parameters;
 pub use predicate::Predicate;
-pub use quantity::{ComplexQuantity, Parameters, Quantity, Source};
+pub use quantity::{ComplexQuantity, Quantity, Source};
 pub use settings::{Paint, Problem, Properties, Subdomains};
 pub use source::{Painted, SourceField, SourcePart};
 pub use survey::{Material, SubdomainMaterial, Survey};
-pub use tensor::Anisotropy;
 pub use walls::{Assignment, BoundaryRule, Condition, Periodic, WallField, Walls};
 
 use crate::control::{Error, Job, Result};
@@ -85,8 +88,8 @@ impl Materials {
                 )
             }));
         }
-        let (alpha, beta, anisotropy) = if tensor::are_needed(&regions) {
-            tensor::evaluate(mesh, &regions, units, parameters, job)?
+        let (alpha, beta, anisotropy) = if anisotropy::is_present(&regions) {
+            anisotropy::evaluate(mesh, &regions, units, parameters, job)?
         } else {
             let (alpha, beta) = coefficients::evaluate(mesh, &regions, units, parameters, job)?;
             (alpha, beta, Vec::new())

@@ -42,6 +42,7 @@ mod walls;
 mod warning;
 mod waves;
 mod winding;
+mod without_cells;
 
 use std::sync::Arc;
 

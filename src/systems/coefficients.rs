@@ -5,8 +5,9 @@
 //! neighbour's material if it fits. Every value carries its error, by which equal values are joined. At the end every
 //! entry of A is assembled again and compared.
 
-use std::collections::BTreeMap;
-
+use super::estimates::{
+    ERRORS, Equation, Estimate, Pair, dot, join_equal, least_squares, worst_misfit,
+};
 use super::whitney::{EDGES, Whitney};
 use crate::control::{Error, Job, Result, text};
 use crate::linalg::{Csr, sparse};
@@ -20,17 +21,6 @@ const LEAST_NOISE: f64 = 1e-14;
 const MOST_NOISE: f64 = 1e-3;
 /// A larger residual comes from an interface, and not from the digits of a file.
 const MOST_ROUNDING: f64 = 1e-5;
-/// Two values are the same within this many errors.
-const ERRORS: f64 = 5.0;
-/// A fit that magnifies the errors of the entries more does not determine α and β.
-const MAX_AMPLIFICATION: f64 = 1e3;
-
-/// α and β, or what multiplies them.
-type Pair = [f64; 2];
-
-fn dot(a: Pair, b: Pair) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
 
 /// A cell's element matrices, and each edge's unknown with its corners in the unknown's sense.
 pub struct Element {
@@ -58,59 +48,10 @@ impl Element {
     }
 
     /// The β that weighs as much in this cell as α = 1 does, inverted.
-    fn mass_share(&self) -> f64 {
+    pub fn mass_share(&self) -> f64 {
         let [stiffness, mass] = self.whitney.sizes(EDGES[0], EDGES[5]);
         mass / stiffness
     }
-}
-
-#[derive(Clone, Copy)]
-struct Estimate {
-    value: Pair,
-    error: Pair,
-}
-
-/// One entry of A, less the cells that are known: value = factors · (α, β).
-#[derive(Clone, Copy, Default)]
-struct Equation {
-    value: f64,
-    factors: Pair,
-    /// The size of the terms in the factors.
-    sizes: Pair,
-    /// The error that the known cells bring.
-    error: f64,
-    /// The cells that are not known, which are taken to be alike.
-    unknown_cells: usize,
-    has_guess: bool,
-}
-
-impl Equation {
-    fn tolerance(&self, noise: f64, value: Pair) -> f64 {
-        noise * dot(self.sizes, value.map(f64::abs)) + self.error
-    }
-
-    fn tells_alpha(&self) -> bool {
-        !self.has_guess && self.factors[0].abs() > self.sizes[0] / MAX_AMPLIFICATION
-    }
-
-    /// The misfit of values that have an error of their own.
-    fn misfit_of_known(&self, noise: f64, estimate: &Estimate) -> f64 {
-        let error = self.error + dot(self.factors.map(f64::abs), estimate.error);
-        Self { error, ..*self }.misfit(noise, estimate.value)
-    }
-
-    /// The residual in tolerances.
-    fn misfit(&self, noise: f64, value: Pair) -> f64 {
-        (self.value - dot(self.factors, value)).abs()
-            / self.tolerance(noise, value).max(f64::MIN_POSITIVE)
-    }
-}
-
-fn worst_misfit(equations: &[Equation], noise: f64, value: Pair) -> f64 {
-    equations
-        .iter()
-        .map(|equation| equation.misfit(noise, value))
-        .fold(0.0, f64::max)
 }
 
 /// The cells of a mesh, with one real matrix. The last `guessed` cells are not checked.
@@ -389,101 +330,5 @@ impl Fit<'_> {
             text::count(wrong),
             text::count(count)
         )))
-    }
-}
-
-/// The weighted least-squares solution, if the equations determine it. `noise` is their relative error.
-fn least_squares(equations: &[Equation], element: &Element, noise: f64) -> Option<Estimate> {
-    // The unknowns are α and β times this, which then weigh alike. The weights need their size, so it takes two passes.
-    let share = element.mass_share();
-    let size_in = |equation: &Equation| equation.value.abs() / equation.sizes[0];
-    let exact = equations
-        .iter()
-        .filter(|equation| equation.error == 0.0)
-        .map(size_in)
-        .reduce(f64::max);
-    let mut size = exact.or_else(|| equations.iter().map(size_in).reduce(f64::max))?;
-    let mut estimate = None;
-    for _ in 0..2 {
-        let error =
-            |equation: &Equation| (noise * size + equation.error / equation.sizes[0]).max(1e-150);
-        let least = equations.iter().map(error).fold(f64::INFINITY, f64::min);
-        let weighted = |own: &Equation| {
-            [own.factors[0], own.factors[1] / share, own.value]
-                .map(|x| x / own.sizes[0] * (least / error(own)))
-        };
-        let rows: Vec<[f64; 3]> = equations.iter().map(weighted).collect();
-        let sum = |term: &dyn Fn(&[f64; 3]) -> f64| rows.iter().map(term).sum::<f64>();
-        // Gram and Schmidt: β follows from the part of its column that α's cannot make.
-        let stiffness = sum(&|[k, _, _]| k * k);
-        let (overlap, along) = (
-            sum(&|[k, m, _]| k * m) / stiffness,
-            sum(&|[k, _, value]| k * value) / stiffness,
-        );
-        let mass = sum(&|[k, m, _]| (m - overlap * k).powi(2));
-        let beta = sum(&|[k, m, value]| (m - overlap * k) * (value - along * k)) / mass;
-        let amplification = [
-            (stiffness.recip() + overlap * overlap / mass).sqrt(),
-            mass.sqrt().recip(),
-        ];
-        if !amplification
-            .iter()
-            .all(|&factor| factor <= MAX_AMPLIFICATION)
-        {
-            return None;
-        }
-        let alpha = along - overlap * beta;
-        size = alpha.abs() + beta.abs();
-        let error = [
-            least * amplification[0].max(1.0),
-            least * amplification[1].max(1.0) / share,
-        ];
-        estimate = Some(Estimate {
-            value: [alpha, beta / share],
-            error,
-        });
-    }
-    estimate
-}
-
-/// Gives each cell the value of the most accurate cell that agrees with it, rounded to as few digits as its error allows.
-fn join_equal(estimates: &mut [Option<Estimate>], coefficient: usize) {
-    // The bits of a number, in the order of the numbers.
-    let key = |x: f64| {
-        if x < 0.0 {
-            -(x.abs().to_bits() as i64)
-        } else {
-            x.abs().to_bits() as i64
-        }
-    };
-    let mut order: Vec<&mut Estimate> = estimates.iter_mut().flatten().collect();
-    order.sort_by_key(|estimate| key(estimate.error[coefficient]));
-    let mut values = BTreeMap::from([(0, 0.0)]);
-    for estimate in order {
-        let (value, reach) = (
-            estimate.value[coefficient],
-            ERRORS * estimate.error[coefficient],
-        );
-        let around = values
-            .range(..key(value))
-            .next_back()
-            .into_iter()
-            .chain(values.range(key(value)..).next());
-        let nearest = around
-            .map(|(_, &other): (_, &f64)| other)
-            .min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs()));
-        let rounded = || {
-            let candidates =
-                (0..16).filter_map(|digits| format!("{value:.digits$e}").parse::<f64>().ok());
-            candidates
-                .into_iter()
-                .find(|rounded| (rounded - value).abs() <= reach / ERRORS)
-                .unwrap_or(value)
-        };
-        let joined = nearest
-            .filter(|nearest| (nearest - value).abs() <= reach)
-            .unwrap_or_else(rounded);
-        values.insert(key(joined), joined);
-        estimate.value[coefficient] = joined;
     }
 }

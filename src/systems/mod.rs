@@ -7,6 +7,7 @@
 mod algebraic;
 mod cells;
 mod coefficients;
+mod estimates;
 mod files;
 pub mod formats;
 mod graph;

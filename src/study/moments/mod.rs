@@ -1,21 +1,25 @@
 //! The second moments of an experiment: the stages from its levels to its variance, and queries on them.
 
-mod curves;
+mod errors;
 mod fields;
 mod higher;
+mod inf_sup;
 mod levels;
 mod plan;
 mod report;
 #[cfg(test)]
 mod tests;
+mod wave_sweep;
 
 use std::sync::Arc;
 
-pub use curves::{ErrorCurves, InfSupPoint, WaveSweep};
+pub use errors::ErrorCurves;
 pub use fields::Part;
 pub use higher::HigherReport;
+pub use inf_sup::InfSupPoint;
 pub use plan::Shares;
 pub use report::{MomentsLevel, MomentsReport};
+pub use wave_sweep::WaveSweep;
 
 use super::{Stage, Study, key};
 use crate::control::{Error, Job, Result};

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::{print, summary};
+use super::{columns, print};
 use crate::control::Result;
 use crate::experiment::{Experiment, builtin};
 use crate::export::published::Comparison;
@@ -35,7 +35,7 @@ pub fn compare(experiment: &Experiment, report: &Report) -> Result<()> {
         .collect();
     print(&format!(
         "\n{}\n\n{reasons}",
-        summary::aligned(&comparison.table())
+        columns::aligned(&comparison.table())
     ))?;
     match (
         experiment.next_published_column(),
