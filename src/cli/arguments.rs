@@ -14,7 +14,7 @@ use crate::experiment::{Experiment, Value, parse_value};
 #[derive(Parser)]
 #[command(name = "curlscope", version, args_conflicts_with_subcommands = true)]
 #[command(
-    after_help = "Exit status: 0 done; 1 a run hit its iteration limit or broke down; 2 refused."
+    after_help = "Exit status: 0 done; 1 a run hit its iteration limit or broke down; 2 the input was refused; 3 a bug."
 )]
 pub struct Arguments {
     /// A mesh, an experiment or `lesson:NAME` to open in the window
@@ -59,7 +59,7 @@ pub enum Command {
 /// An experiment, and how to compute it.
 #[derive(Args)]
 pub struct Input {
-    /// An experiment file, a mesh, `lesson:NAME` or `table:NAME`
+    /// An experiment file, a mesh, a matrix or its folder, `lesson:NAME` or `table:NAME`
     pub experiment: PathBuf,
     /// Change a setting, as in `mesh.cells=16` or `paint.iron.alpha=1e-3`
     #[arg(long = "set", value_name = "PATH=VALUE", value_parser = parse_setting)]
@@ -101,7 +101,7 @@ pub struct RenderArguments {
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     pub size: Option<[u32; 2]>,
-    /// Draw on the dark theme's ground instead of white
+    /// Draw on a dark background instead of white
     #[arg(long)]
     pub dark: bool,
 }

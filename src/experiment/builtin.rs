@@ -119,22 +119,22 @@ pub const TABLES: &[Asset] = &[
 ];
 
 /// What may stand before the colon.
-const SHELVES: &[(&str, &[Asset])] = &[("lesson", LESSONS), ("table", TABLES)];
+const COLLECTIONS: &[(&str, &[Asset])] = &[("lesson", LESSONS), ("table", TABLES)];
 
 /// The experiment that `address` stands for, or `None` if it is an ordinary path.
 pub fn find(address: &str) -> Option<Result<Experiment>> {
     let (kind, name) = address.split_once(':')?;
-    let (kind, shelf) = SHELVES
+    let (kind, collection) = COLLECTIONS
         .iter()
-        .find(|shelf| shelf.0.eq_ignore_ascii_case(kind))?;
+        .find(|collection| collection.0.eq_ignore_ascii_case(kind))?;
     Some(
-        match shelf
+        match collection
             .iter()
             .find(|asset| asset.0.eq_ignore_ascii_case(name))
         {
             Some((_, text)) => Experiment::from_toml(text).map_err(|error| error.at(address)),
             None => {
-                let names: Vec<&str> = shelf.iter().map(|asset| asset.0).collect();
+                let names: Vec<&str> = collection.iter().map(|asset| asset.0).collect();
                 Err(Error::input(format!(
                     "there is no {kind} \"{name}\"; there are {}",
                     names.join(", ")

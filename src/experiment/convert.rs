@@ -58,13 +58,13 @@ impl Experiment {
     fn leave_si(&mut self, parameters: &Parameters) {
         let units = Units::new(&self.problem, &[], parameters).unwrap_or(Units::Plain);
         self.problem.mu_r.get_or_insert(1.0.into());
-        let ground_eps = self.problem.eps_r.get_or_insert(1.0.into()).clone();
-        let ground_sigma = self.problem.sigma.get_or_insert(0.0.into()).clone();
+        let background_eps = self.problem.eps_r.get_or_insert(1.0.into()).clone();
+        let background_sigma = self.problem.sigma.get_or_insert(0.0.into()).clone();
         for (alpha, beta, [mu_r, eps_r, sigma]) in self.coefficients() {
             *alpha = mu_r.take().map(|mu_r| reciprocal(&mu_r, 1.0 / MU_0));
             if eps_r.is_some() || sigma.is_some() {
-                let eps_r = eps_r.take().unwrap_or_else(|| ground_eps.clone());
-                let sigma = sigma.take().unwrap_or_else(|| ground_sigma.clone());
+                let eps_r = eps_r.take().unwrap_or_else(|| background_eps.clone());
+                let sigma = sigma.take().unwrap_or_else(|| background_sigma.clone());
                 let per_unit = units.coefficients(1.0, 1.0, 1.0).1;
                 *beta = Some(match (units, scaled(&sigma, per_unit.im)) {
                     (Units::TimeStep(_), _) => scaled(&sigma, per_unit.re).into(),
@@ -135,10 +135,10 @@ impl Experiment {
             let Some(subdomains) = &paint.subdomain else {
                 return true;
             };
-            let heirs = (0..blocks * blocks * layers)
+            let covered = (0..blocks * blocks * layers)
                 .filter(|&block| subdomains.keys().contains(&parent(block)));
             paint.subdomain =
-                Subdomains::of(heirs.map(|block| Key::Tag(block as i64 + 1)).collect());
+                Subdomains::of(covered.map(|block| Key::Tag(block as i64 + 1)).collect());
             paint.subdomain.is_some()
         });
         if self.mesh.shape != Some(shape) {

@@ -10,7 +10,7 @@ use crate::control::{Error, Result, text};
 const NAMING_KEYS: [&str; 4] = ["name", "subdomain", "preconditioner", "group"];
 
 /// Setting a key on the left drops those on the right, which it excludes.
-const RIVALS: [(&str, &[&str]); 8] = [
+const EXCLUSIONS: [(&str, &[&str]); 8] = [
     ("rank", &["accuracy"]),
     ("accuracy", &["rank"]),
     ("frequency", &["time_step"]),
@@ -181,14 +181,14 @@ fn assign(tree: &mut Value, path: &str, value: &Value, assigned: &[&str]) -> Res
         Value::Object(table) if value.is_null() => _ = table.shift_remove(last),
         _ => *entry(parent, last)? = value.clone(),
     }
-    let rivals = RIVALS
+    let excluded = EXCLUSIONS
         .iter()
         .filter(|rule| rule.0 == last && !value.is_null())
         .flat_map(|rule| rule.1);
-    for rival in rivals.filter(|_| parents.first() != Some(&"parameters")) {
-        let was_just_set = assigned.contains(&format!("{}.{rival}", parents.join(".")).as_str());
+    for key in excluded.filter(|_| parents.first() != Some(&"parameters")) {
+        let was_just_set = assigned.contains(&format!("{}.{key}", parents.join(".")).as_str());
         if let Some(table) = parent.as_object_mut().filter(|_| !was_just_set) {
-            table.shift_remove(*rival);
+            table.shift_remove(*key);
         }
     }
     Ok(())

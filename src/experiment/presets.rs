@@ -12,7 +12,7 @@ pub struct Preset {
     /// Blocks per side.
     blocks: usize,
     /// α and β where nothing is painted.
-    ground: [&'static str; 2],
+    background: [&'static str; 2],
     inclusions: &'static [Inclusion],
 }
 
@@ -43,77 +43,77 @@ pub const ALL: [Preset; 11] = [
         title: "No jump",
         summary: "α = β = 1, on blocks that wait for the brush.",
         blocks: 4,
-        ground: ["1", "1"],
+        background: ["1", "1"],
         inclusions: &[],
     },
     Preset {
         title: "Full checkerboard",
         summary: "Stiff blocks that share edges. The jump does no harm.",
         blocks: 4,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &[(|[i, j, l]| (i + j + l) % 2 == 0, "1", None)],
     },
     Preset {
         title: "A falling chain",
         summary: "Quasi-monotone: α falls along a chain of faces. Hu's Example 3.1 (i).",
         blocks: 2,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &in_falling_order([1, 2, 3, 4]),
     },
     Preset {
         title: "Two peaks at an edge",
         summary: "Two stiff blocks share only an edge. Hu's Example 3.1 (ii).",
         blocks: 2,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &in_falling_order([1, 3, 2, 4]),
     },
     Preset {
         title: "Two peaks at a vertex",
         summary: "Two stiff blocks share only a vertex. Hu's Example 3.1 (iii).",
         blocks: 2,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &in_falling_order([1, 4, 2, 3]),
     },
     Preset {
         title: "Two halves: β jumps",
         summary: "α = 1 in both, and β is 1 or the contrast. Hu's Example 3.2 (a).",
         blocks: 2,
-        ground: ["1", "1"],
+        background: ["1", "1"],
         inclusions: &[(|at| at[0] == 1, "1", Some("contrast"))],
     },
     Preset {
         title: "Two halves: α jumps",
         summary: "β = 1 in both, and α is 1 or the contrast. Hu's Example 3.2 (b).",
         blocks: 2,
-        ground: ["1", "1"],
+        background: ["1", "1"],
         inclusions: &[(|at| at[0] == 1, "contrast", None)],
     },
     Preset {
         title: "Two cubes",
         summary: "They touch at the centre, and make one outlier. Hu's Example 3.3.",
         blocks: 2,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &[(|[i, j, l]| i == j && j == l, "1", None)],
     },
     Preset {
         title: "Vertex-touching lattice",
         summary: "Stiff blocks that meet only at their corners: 27 thorny vertices and 25 loops.",
         blocks: 4,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &[(|[i, j, l]| i % 2 == j % 2 && j % 2 == l % 2, "1", None)],
     },
     Preset {
         title: "Bar from wall to wall",
         summary: "A stiff bar closes a loop through the wall: an outlier with no thorny vertex.",
         blocks: 4,
-        ground: SOFT,
+        background: SOFT,
         inclusions: &[(|[_, j, l]| j == 1 && l == 1, "1", None)],
     },
     Preset {
         title: "Iron ring in air",
         summary: "The stiff air threads a soft ring, and so has a loop.",
         blocks: 8,
-        ground: ["1", "1/contrast"],
+        background: ["1", "1/contrast"],
         inclusions: &[(
             |[i, j, l]| (3..5).contains(&l) && (1..3).contains(&i.min(7 - i).min(j).min(7 - j)),
             "1/contrast",
@@ -123,7 +123,7 @@ pub const ALL: [Preset; 11] = [
 ];
 
 impl Experiment {
-    /// A cube of blocks that wait for the brush, with one solver.
+    /// A cube of unpainted blocks, with one solver.
     pub fn blank() -> Self {
         let mut blank = Self::new(MeshSettings {
             blocks: Some(4),
@@ -164,8 +164,8 @@ impl Preset {
             "contrast".to_owned(),
             contrast.cloned().unwrap_or(1e6.into()),
         );
-        laid.problem.alpha = Some(self.ground[0].into());
-        laid.problem.beta = Some(self.ground[1].into());
+        laid.problem.alpha = Some(self.background[0].into());
+        laid.problem.beta = Some(self.background[1].into());
         laid.problem.source = Some(Source::Random);
         let m = self.blocks;
         let paints = self.inclusions.iter().map(|&(covers, alpha, beta)| {

@@ -31,7 +31,7 @@ const NAMES: [&str; 10] = [
     "history.csv",
 ];
 
-/// Cells of high degree or order are written in at most so many straight pieces.
+/// Cells of high degree or order are written in at most this many straight pieces.
 const MOST_PIECES: usize = 2_000_000;
 
 /// Makes the folder. Refuses one that cannot be written, or where the export would replace one of the `inputs`.

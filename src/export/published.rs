@@ -5,7 +5,7 @@ use crate::control::text;
 use crate::experiment::{Experiment, Measure, Published, PublishedRow, Value};
 use crate::study::{Report, StopReason};
 
-/// Steps agree within so many, or within this share: they vary with the basis and with rounding.
+/// Step counts agree within this many steps, or within this share: they vary with the basis and with rounding.
 const STEPS_SLACK: (f64, f64) = (2.0, 0.1);
 /// A κ agrees within this share, beyond the digits that were cut off in print.
 const CONDITION_SLACK: f64 = 1e-3;

@@ -5,7 +5,7 @@ use super::{CellType, Point};
 /// The highest order of a curved cell.
 const MAX_ORDER: usize = 10;
 
-/// The places of the nodes of a cell that has so many, corners first; `None` if they are not known.
+/// The places of the nodes of a cell, from their number, corners first; `None` if they are not known.
 ///
 /// Nodes on edges come before those on faces, and those before the interior's. The list may stop after any of these
 /// three kinds, and further nodes are then ignored.

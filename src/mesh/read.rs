@@ -18,7 +18,7 @@ const BUILTIN_FILES: [&[u8]; 4] = [
     include_bytes!("../../assets/meshes/tunnels.msh.gz"),
 ];
 
-/// Bytes that are loaded between two looks at the job.
+/// Bytes that are loaded between two checks for cancellation.
 const STEP_BYTES: u64 = 16 << 20;
 
 /// What to do to a file's mesh as it is read.

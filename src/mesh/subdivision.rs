@@ -37,7 +37,7 @@ struct Pieces {
 }
 
 impl Subdivision {
-    /// How often the sides of `mesh` are halved to show a field of this degree, in at most so many pieces.
+    /// How often the sides of `mesh` are halved to show a field of this degree, within a budget of pieces.
     ///
     /// A side gets as many pieces as the field or the cells have degrees, and is then halved `extra` times more.
     pub fn halvings(mesh: &Mesh, degree: usize, extra: usize, most_pieces: usize) -> usize {

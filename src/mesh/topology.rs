@@ -8,7 +8,7 @@ use super::cell::MAX_CORNERS;
 use super::{CellType, Mesh, NO_CELL};
 use crate::control::{Job, Result};
 
-/// Vertices between two looks at the job.
+/// Vertices between two checks for cancellation.
 const CHECK_EVERY: usize = 1 << 14;
 
 /// For each key from 0, a list of indices in rising order.

@@ -13,10 +13,10 @@ use crate::control::{Error, Job, Result, text};
 use crate::experiment::{Experiment, Krylov, Preconditioner, Run};
 use crate::solvers::{Cost, Size, Target};
 
-/// An entrant is stopped at this many times the leader's time…
-const HANDICAP: f64 = 8.0;
-/// …but not before so many seconds, within which times are too short to be worth saving.
-const GRACE: f64 = 0.3;
+/// A solver is stopped at this many times the leader's time.
+const CUTOFF_FACTOR: f64 = 8.0;
+/// No solver is stopped for that before these seconds have passed, since little would be saved.
+const EARLIEST_CUTOFF: f64 = 0.3;
 /// Times that differ by less than this factor are a draw.
 const DRAW: f64 = 1.15;
 /// A subdomain of about this size is quick to factor.
@@ -95,7 +95,7 @@ impl Study {
                 let outcome = self.enter(
                     experiment,
                     &run,
-                    share.min((HANDICAP * leader).max(GRACE)),
+                    share.min((CUTOFF_FACTOR * leader).max(EARLIEST_CUTOFF)),
                     job,
                 )?;
                 leader = outcome.iter().map(Finish::seconds).fold(leader, f64::min);
@@ -109,7 +109,7 @@ impl Study {
         })
     }
 
-    /// The finish of one entrant that has so many `seconds`, or why it has none.
+    /// Runs one solver for at most `seconds`. Returns its figures, or why it did not converge.
     fn enter(
         &self,
         experiment: &Experiment,
@@ -153,7 +153,7 @@ impl Study {
         })
     }
 
-    /// Each family that suits as it comes, and the settings that often do better. The cheapest guess is first.
+    /// Each suitable family with its defaults, and the settings that often do better, by rising estimated time.
     fn candidates(&self, experiment: &Experiment, job: &Job) -> Result<Vec<Run>> {
         let problem = self.problem(experiment, job)?;
         let subdomains = (problem.size() / SUBDOMAIN_UNKNOWNS).max(2);

@@ -12,7 +12,7 @@ use crate::control::{Job, Result};
 /// Enough to undo a good many edits at once, and few enough that memory levels off soon.
 const MAX_ENTRIES: usize = 160;
 /// How often a waiting job looks whether it, or the job that it waits for, was cancelled.
-const PATIENCE: Duration = Duration::from_millis(10);
+const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 /// An immutable result that the cache can hold.
 pub trait Stage: Any + Send + Sync {
@@ -126,7 +126,7 @@ impl Cache {
             }
             store = self
                 .finished
-                .wait_timeout(store, PATIENCE)
+                .wait_timeout(store, POLL_INTERVAL)
                 .unwrap_or_else(PoisonError::into_inner)
                 .0;
         }

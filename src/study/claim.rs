@@ -31,46 +31,45 @@ impl Report {
     }
 }
 
-/// What the claim's path leads to, and whether the claim holds.
+/// What the claim's path leads to, and whether the claim holds. A malformed claim gives `None`.
 fn check<'a>(result: &'a Value, claim: &str) -> Option<(&'a Value, bool)> {
-    let at = |path: &str| {
-        result
-            .pointer(&format!("/{}", path.trim().replace('.', "/")))
-            .unwrap_or(&Value::Null)
-    };
     let (path, rest) = claim.trim().split_once(' ')?;
     let (relation, expected) = rest.trim_start().split_once(' ')?;
-    let expected: Value =
-        serde_json::from_str(expected)
-            .ok()
-            .or_else(|| match expected.split_once('*') {
-                Some((factor, path)) => Some(
-                    at(path)
-                        .as_f64()
-                        .map(factor.trim().parse().map(times).ok()?)
-                        .into(),
-                ),
-                None => Some(at(expected).clone()),
-            })?;
-    let found = at(path);
-    let numbers = found.as_f64().zip(expected.as_f64());
-    let holds = match relation {
-        "=" => numbers.map_or(
-            *found == expected && !found.is_null(),
-            |(found, expected)| found == expected,
-        ),
-        "<=" => numbers.is_some_and(|(found, expected)| found <= expected),
-        ">=" => numbers.is_some_and(|(found, expected)| found >= expected),
-        "~" => numbers
-            .is_some_and(|(found, expected)| (found - expected).abs() <= ABOUT * expected.abs()),
-        "has" => found.to_string().contains(expected.as_str()?),
-        _ => return None,
-    };
-    Some((found, holds))
+    let found = look_up(result, path);
+    Some((found, holds(found, relation, &evaluate(result, expected)?)?))
 }
 
-fn times(factor: f64) -> impl Fn(f64) -> f64 {
-    move |value| factor * value
+/// Null if the result has no such path.
+fn look_up<'a>(result: &'a Value, path: &str) -> &'a Value {
+    let pointer = format!("/{}", path.trim().replace('.', "/"));
+    result.pointer(&pointer).unwrap_or(&Value::Null)
+}
+
+/// The right side of a claim.
+fn evaluate(result: &Value, expected: &str) -> Option<Value> {
+    if let Ok(literal) = serde_json::from_str(expected) {
+        return Some(literal);
+    }
+    let Some((factor, path)) = expected.split_once('*') else {
+        return Some(look_up(result, expected).clone());
+    };
+    let factor: f64 = factor.trim().parse().ok()?;
+    let multiple = look_up(result, path).as_f64().map(|value| factor * value);
+    Some(multiple.into())
+}
+
+fn holds(found: &Value, relation: &str, expected: &Value) -> Option<bool> {
+    let numbers = found.as_f64().zip(expected.as_f64());
+    Some(match (relation, numbers) {
+        ("has", _) => found.to_string().contains(expected.as_str()?),
+        ("=", Some((found, expected))) => found == expected,
+        ("<=", Some((found, expected))) => found <= expected,
+        (">=", Some((found, expected))) => found >= expected,
+        ("~", Some((found, expected))) => (found - expected).abs() <= ABOUT * expected.abs(),
+        ("=", None) => found == expected && !found.is_null(),
+        ("<=" | ">=" | "~", None) => false,
+        _ => return None,
+    })
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::mesh::Mesh;
 use crate::moments::CovarianceType;
 use crate::solvers;
 
-/// The cost of a sweep is taken from so many of its cases.
+/// The cost of a sweep is estimated from at most this many of its cases.
 const SAMPLES: usize = 48;
 
 /// Estimated seconds.

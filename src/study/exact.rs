@@ -11,7 +11,7 @@ use crate::mesh::{CellMap, Point};
 const VANISHING: f64 = 1e-6;
 /// On a wall that the mesh only approximates, the trace is as large as the facets' tilt.
 const TILT: f64 = 0.3;
-/// The size of the field is taken from about so many cells.
+/// The size of the field is taken from about this many cells.
 const SAMPLE: usize = 500;
 
 /// The L² norms of the error and of its curl.

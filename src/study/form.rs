@@ -122,7 +122,7 @@ impl<'a> Terms<'a, f64> {
     }
 }
 
-/// The real and the imaginary part of something, or the first alone, as one vector.
+/// The vector whose real part is `part(0)`, and whose imaginary part, if `T` has one, is `part(1)`.
 fn joined<T: Scalar>(part: &dyn Fn(usize) -> Result<Vec<f64>>) -> Result<Vec<T>> {
     Ok(Vector::from_parts(
         (0..=usize::from(T::COMPLEX))

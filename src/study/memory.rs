@@ -66,14 +66,12 @@ fn bytes_per_unknown(experiment: &Experiment) -> f64 {
         matches!(own.beta, Some(ComplexQuantity::Complex(_)))
             || problem.frequency.is_some() && own.sigma.is_some()
     });
-    match () {
-        () if is_complex => COMPLEX_BYTES,
-        () if problem.frequency.is_some()
-            || regions().filter_map(|own| own.beta).any(is_negative) =>
-        {
-            NEGATIVE_BYTES
-        }
-        () => REAL_BYTES,
+    if is_complex {
+        COMPLEX_BYTES
+    } else if problem.frequency.is_some() || regions().filter_map(|own| own.beta).any(is_negative) {
+        NEGATIVE_BYTES
+    } else {
+        REAL_BYTES
     }
 }
 

@@ -22,7 +22,7 @@ use crate::solvers::{AuxiliaryData, EdgeGraph, LinearProblem, Shift, SparseMatri
 /// A shift is at least this multiple of α/h², so that it survives the rounding errors of a factorisation.
 const LEAST_DOMAIN_SHIFT: f64 = 1e-10;
 
-/// The matrix, the vectors of a Krylov method and a multigrid preconditioner, for each real unknown.
+/// The memory of the matrix, the vectors of a Krylov method and a multigrid preconditioner, for each real unknown.
 const BYTES_PER_UNKNOWN: f64 = 600.0;
 
 /// A, with what it was assembled from. No source enters.
@@ -50,8 +50,8 @@ impl Study {
             );
             walls::ensure_supported(experiment, space.mesh(), &materials)?;
             space.ensure_coercive(&materials.alpha, &materials.counterpart_beta(), job)?;
-            let (kernel, character) = (self.kernel(experiment, job)?, materials.matrix_kind());
-            let matrix = match character {
+            let (kernel, kind) = (self.kernel(experiment, job)?, materials.matrix_kind());
+            let matrix = match kind {
                 MatrixKind::Complex => SparseMatrix::complex(self.with_imported_entries(
                     assemble(&space, &materials, job)?,
                     experiment,
@@ -63,7 +63,7 @@ impl Study {
                     job,
                 )?),
             };
-            let is_positive = character == MatrixKind::Positive;
+            let is_positive = kind == MatrixKind::Positive;
             let definiteness = if is_positive {
                 Definiteness::Positive
             } else {

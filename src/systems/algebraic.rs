@@ -17,10 +17,12 @@ use crate::solvers::{AuxiliaryData, EdgeGraph, Jacobi, LinearProblem, SparseMatr
 const PROBING_STEPS: usize = 200;
 /// A gradient's energy is rounding error below this share of its terms on the diagonal.
 const ROUNDING: f64 = 1e-11;
-/// The mass matrix of edge elements is below about twice its diagonal. Twice that turns a negative β round.
+/// The mass matrix of edge elements is below about twice its diagonal. Adding twice that makes a negative β positive.
 const MASS_BOUND: f64 = 4.0;
-/// The mesh counts as stretched if, at more than this share of the vertices, the edges differ by this factor.
-const STRETCH: (f64, f64) = (0.01, 10.0);
+/// With no cells to measure, a vertex counts as stretched if the lengths of its edges differ by this factor.
+const STRETCHED_RATIO: f64 = 10.0;
+/// The mesh counts as stretched if more than this share of its vertices do.
+const STRETCHED_SHARE: f64 = 0.01;
 
 impl ImportedSystem {
     /// The problem on the unknowns, with no null space.
@@ -216,7 +218,8 @@ impl AuxiliaryData for Algebra {
                 .of(vertex)
                 .iter()
                 .map(|&unknown| graph.length(graph.ends[unknown as usize]));
-            lengths.clone().fold(0.0, f64::max) > STRETCH.1 * lengths.fold(f64::INFINITY, f64::min)
+            lengths.clone().fold(0.0, f64::max)
+                > STRETCHED_RATIO * lengths.fold(f64::INFINITY, f64::min)
         };
         let mut edges = EdgeGraph::new(graph.ends.clone(), &graph.points, graph.dimension, on_wall);
         let mut conductors = DisjointSets::new(graph.points.len());
@@ -226,7 +229,7 @@ impl AuxiliaryData for Algebra {
             .for_each(|&[a, b]| _ = conductors.join(a as usize, b as usize));
         edges.conductors = conductors.labels().0;
         edges.is_stretched = (0..graph.points.len()).filter(is_stretched).count() as f64
-            > STRETCH.0 * graph.points.len() as f64;
+            > STRETCHED_SHARE * graph.points.len() as f64;
         Ok(edges)
     }
 

@@ -17,6 +17,8 @@ use crate::linalg::{Csr, sparse};
 const MAX_VALENCE: usize = 400;
 /// Four vertices are flat if their volume is below this share of the cube on their longest edge.
 const FLAT: f64 = 1e-10;
+/// A gap up to a little over a right angle, in radians, is filled with one cell.
+const NARROW_ANGLE: f64 = 1.65;
 
 type Corners = [u32; 4];
 
@@ -292,7 +294,7 @@ impl Search<'_> {
         let (mut gaps, count, points) = (self.gaps(), self.cells.len(), &self.graph.points);
         let is_narrow = |gap: &Corners| {
             let [a, b, c, d] = gap.map(|vertex| points[vertex as usize]);
-            (b - a).cross(&(c - a)).angle(&(b - a).cross(&(d - a))) < 1.65
+            (b - a).cross(&(c - a)).angle(&(b - a).cross(&(d - a))) < NARROW_ANGLE
         };
         gaps.iter()
             .filter(|gap| is_narrow(gap))

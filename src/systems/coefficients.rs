@@ -47,7 +47,7 @@ impl Element {
         }
     }
 
-    /// The β that weighs as much in this cell as α = 1 does, inverted.
+    /// The size of this cell's mass matrix over that of its stiffness matrix.
     pub fn mass_share(&self) -> f64 {
         let [stiffness, mass] = self.whitney.sizes(EDGES[0], EDGES[5]);
         mass / stiffness
@@ -162,12 +162,12 @@ impl Fit<'_> {
             };
             known.push(least_squares(&equations, element, noise).filter(fits));
         }
-        // Each way is used only while the surer ones before it find nothing more.
+        // Each method is tried only when the more reliable ones before it determine no further cell.
         let ways = [
             Self::by_subtraction,
             Self::as_neighbour,
             Self::as_neighbour_in_part,
-            Self::by_force,
+            Self::by_one_equation,
         ];
         let mut pending: Vec<usize> = (0..known.len())
             .filter(|&cell| known[cell].is_none())
@@ -270,7 +270,12 @@ impl Fit<'_> {
     }
 
     /// Takes β from the best neighbour, and α from the equation that tells most of it. A guessed cell takes both.
-    fn by_force(&self, cell: usize, known: &[Option<Estimate>], noise: f64) -> Option<Estimate> {
+    fn by_one_equation(
+        &self,
+        cell: usize,
+        known: &[Option<Estimate>],
+        noise: f64,
+    ) -> Option<Estimate> {
         let (mut estimate, _) = self.best_neighbour(cell, known, noise)?;
         let mut equations = self.equations(cell, known, noise);
         equations.retain(Equation::tells_alpha);

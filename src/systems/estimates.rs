@@ -51,7 +51,7 @@ impl Equation {
         Self { error, ..*self }.misfit(noise, estimate.value)
     }
 
-    /// The residual in tolerances.
+    /// The residual, as a multiple of the tolerance.
     pub fn misfit(&self, noise: f64, value: Pair) -> f64 {
         (self.value - dot(self.factors, value)).abs()
             / self.tolerance(noise, value).max(f64::MIN_POSITIVE)
@@ -67,7 +67,7 @@ pub fn worst_misfit(equations: &[Equation], noise: f64, value: Pair) -> f64 {
 
 /// The weighted least-squares solution, if the equations determine it. `noise` is their relative error.
 pub fn least_squares(equations: &[Equation], element: &Element, noise: f64) -> Option<Estimate> {
-    // The unknowns are α and β times this, which then weigh alike. The weights need their size, so it takes two passes.
+    // β is scaled by this, so that it weighs as α does. The weights depend on the solution, so it takes two passes.
     let share = element.mass_share();
     let size_in = |equation: &Equation| equation.value.abs() / equation.sizes[0];
     let exact = equations

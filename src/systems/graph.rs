@@ -11,7 +11,7 @@ use crate::linalg::{Csr, dense, sparse};
 use crate::mesh::{Adjacency, Point, bounds};
 
 /// G's rows are out of order if more than this share of them are coupled to none of the edges that they meet.
-const STRANGERS: f64 = 0.02;
+const MAX_UNCOUPLED: f64 = 0.02;
 /// The signs at a vertex are tested if gᵀAg is above this share of its terms on the diagonal.
 const SUSPECT: f64 = 0.02;
 /// They are wrong if other signs lower gᵀAg by this factor.
@@ -135,7 +135,7 @@ impl Graph {
 
     pub(super) fn check_order(&self, a: &Csr<f64>) -> Result<()> {
         let stars = self.stars();
-        let is_stranger = |&unknown: &usize| {
+        let is_uncoupled = |&unknown: &usize| {
             let own = self.ends[unknown];
             let meets_others = own
                 .iter()
@@ -148,14 +148,14 @@ impl Graph {
             };
             meets_others && !sparse::row(a, unknown).0.iter().any(is_neighbour)
         };
-        let strangers = (0..a.rows()).filter(is_stranger).count();
-        if strangers as f64 <= STRANGERS * a.rows() as f64 {
+        let uncoupled = (0..a.rows()).filter(is_uncoupled).count();
+        if uncoupled as f64 <= MAX_UNCOUPLED * a.rows() as f64 {
             return Ok(());
         }
         Err(Error::input(format!(
             "the order of G's rows does not match A: {} of {} edges are coupled to none of the edges that they meet; \
              row i of G must be the edge of unknown i",
-            text::count(strangers),
+            text::count(uncoupled),
             text::count(a.rows())
         )))
     }

@@ -25,7 +25,7 @@ pub use table::Table;
 use crate::control::{Error, Job, Result, text};
 use crate::linalg::{Csr, c64, sparse};
 
-/// A_ij and A_ji may differ by this share of √(A_ii A_jj), as entries printed to six digits do.
+/// A_ij and A_ji may differ by this share of their rows' largest entries, as entries printed to six digits do.
 const ASYMMETRY: f64 = 1e-5;
 /// A diagonal entry this many times the others of its row is a penalty that fixes its unknown, as FreeFEM's 1e30 is.
 const PENALTY: f64 = 1e18;

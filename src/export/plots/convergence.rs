@@ -11,7 +11,7 @@ use crate::study::{RunReport, StopReason};
 
 /// A longer history is drawn from every second, third, … step.
 const MOST_POINTS: usize = 4000;
-/// A run this many times as long as the next is cut off, at so many times the length of that next one.
+/// A run that is the first factor longer than the next is cut off, at the second factor times the next one's length.
 const FAR_LONGER: f64 = 4.0;
 const REACH: f64 = 2.0;
 /// A direct solver's one step says nothing about how long the axis should be.

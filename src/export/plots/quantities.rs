@@ -6,7 +6,7 @@ use crate::experiment::{Experiment, Reading};
 use crate::export::Cell;
 use crate::study::{Integrals, Report, RunReport, SweepPoint};
 
-/// Only so many of a sweep's cases are searched for the quantities that it has.
+/// Only this many of a sweep's cases are searched for the quantities that it has.
 const CASES_SEARCHED: usize = 50;
 /// The integrals of a mesh with more subdomains are offered only as totals.
 const MOST_SUBDOMAINS: usize = 12;

@@ -4,7 +4,7 @@ use crate::experiment::{Experiment, value_in_words};
 use crate::export::{Axis, Dash, Figure, Marker, Series, palette};
 use crate::study::{Report, SweepPoint};
 
-/// Up to so many values have a marker each.
+/// Up to this many values have a marker each.
 const MOST_MARKED: usize = 60;
 pub const RESONANCES: &str = "Resonances";
 

@@ -86,7 +86,7 @@ impl Builder {
         if mesh.is_curved() {
             curves::check(&mut mesh);
         }
-        // Around cells that are flat or missing, the other checks would only repeat the news.
+        // Around cells that are flat or missing, the other checks would only report the same fault again.
         if mesh.ensure_solvable().is_ok() {
             job.step("checking the mesh", 0.7)?;
             quality::check_facets(&mut mesh);

@@ -96,7 +96,7 @@ pub fn holds(head: &[u8], marker: &[u8]) -> bool {
         .any(|window| window.eq_ignore_ascii_case(marker))
 }
 
-/// What a file with this start is, and the way on, if we can tell.
+/// What a file with this start is, and what to do with it, if we can tell.
 pub fn identify(head: &[u8]) -> Option<String> {
     let by_start = BY_START
         .iter()

@@ -1,6 +1,6 @@
 //! Reads words, lines and binary numbers from a file's bytes, and knows the place for each error.
 //!
-//! Lines may end in LF, CRLF or CR. Nothing is ever allocated on the word of a count.
+//! Lines may end in LF, CRLF or CR. A count in the file never sizes an allocation.
 
 use std::fmt::Display;
 
@@ -10,7 +10,7 @@ use crate::control::{Error, Job, Result, ensure_fits, text};
 use crate::mesh::Point;
 use crate::mesh::builder::{BYTES_PER_ITEM, Place};
 
-/// Bytes between two looks at the job.
+/// Bytes between two checks for cancellation.
 const CHECK_EVERY: usize = 1 << 18;
 /// Characters of a bad word that a message quotes.
 const QUOTED: usize = 40;
@@ -292,7 +292,7 @@ impl<'a> Scanner<'a> {
     fn checked_count(&self, count: i64, items: &str) -> Result<usize> {
         match usize::try_from(count) {
             Ok(count) if count <= MAX_MESH_ITEMS => {
-                // A count that the rest of the file cannot hold fails better where the file ends.
+                // A count that is too large is not refused here: the error at the file's end is clearer.
                 let bytes = BYTES_PER_ITEM * count.min(self.remaining().len()) as f64;
                 ensure_fits(bytes, &format!("reading the {items}"), "use a coarser mesh")
                     .map(|()| count)

@@ -17,7 +17,7 @@ use crate::mesh::Mesh;
 use crate::solvers::multigrid::{Frame, Hierarchy, Multigrid};
 use crate::solvers::schwarz::{Schwarz, Subdomain};
 
-/// With no `refine`, a two-level method takes the grid that is so many halvings coarser.
+/// With no `refine`, a two-level method takes the grid that is halved this many times.
 const COARSE_HALVINGS: usize = 2;
 
 /// One cycle of a run, frame by frame.

@@ -13,7 +13,7 @@ use crate::mesh::Point;
 use crate::study::compute::Draft;
 use crate::study::{Stage, Study, Warning, WarningKind};
 
-/// The probe reports at most so many singular values.
+/// The probe reports at most this many singular values.
 const PROBE_VALUES: usize = 64;
 
 /// The figures of the rank map. B is A⁻¹ with its far blocks truncated.

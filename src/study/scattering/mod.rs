@@ -220,7 +220,7 @@ impl Study {
         })
     }
 
-    /// Z with a good factor, which is a run's if there is one to share.
+    /// Z with an H-LU factor: that of a run if it is accurate enough, and otherwise the default one.
     fn factored(&self, experiment: &Experiment, job: &Job) -> Result<System> {
         const COARSEST: f64 = 1e-2;
         let is_good = |run: &&Run| {

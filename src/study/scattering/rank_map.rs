@@ -9,10 +9,10 @@ use crate::hmatrix::{Admissibility, ClusterTree, Criterion, Partition, Spectra, 
 use crate::study::{RankMapReport, Study};
 
 /// The map holds the singular values down to this share of each block's largest, unless more are asked for.
-const USUAL_DEPTH: f64 = 1e-7;
+const USUAL_CUTOFF: f64 = 1e-7;
 /// The least share that rounding errors in the entries leave meaningful.
-const FULL_DEPTH: f64 = 1e-11;
-/// The highest rank that the usual depth resolves.
+const LOWEST_CUTOFF: f64 = 1e-11;
+/// The highest rank that the usual cutoff resolves.
 const USUAL_RANK: usize = 16;
 
 impl Study {
@@ -27,11 +27,15 @@ impl Study {
         };
         let is_usual = match map.truncation() {
             Truncation::Rank(rank) => rank <= USUAL_RANK,
-            Truncation::Accuracy(accuracy) => accuracy >= 9.0 * USUAL_DEPTH,
+            Truncation::Accuracy(accuracy) => accuracy >= 9.0 * USUAL_CUTOFF,
         };
-        let depth = if is_usual { USUAL_DEPTH } else { FULL_DEPTH };
+        let cutoff = if is_usual {
+            USUAL_CUTOFF
+        } else {
+            LOWEST_CUTOFF
+        };
         self.stage(
-            (matrix_key(experiment)?, criterion, map.leaf, depth),
+            (matrix_key(experiment)?, criterion, map.leaf, cutoff),
             job,
             || {
                 let efie = self.efie(experiment, job)?;
@@ -39,7 +43,7 @@ impl Study {
                 Spectra::of_entries(
                     &efie,
                     Arc::new(Partition::new(tree, criterion, job)?),
-                    depth,
+                    cutoff,
                     job,
                 )
             },

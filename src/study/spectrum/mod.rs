@@ -18,9 +18,9 @@ use crate::linalg::vector;
 
 /// More eigenvalues than were asked for are found, to get past n* and the loops, up to this many.
 const AFFORDABLE_COUNT: usize = 48;
-/// Nor may their number times the unknowns pass this.
+/// The number of those eigenvalues times the unknowns is at most this.
 const AFFORDABLE_ENTRIES: usize = 250_000;
-/// Up to so many unknowns, in 2D and in 3D, A is factored for the spectrum of a diagonal preconditioner.
+/// Up to this many unknowns, in 2D and in 3D, A is factored for the spectrum of a diagonal preconditioner.
 const AFFORDABLE_FACTOR: [usize; 2] = [1_000_000, 50_000];
 /// Beyond this κ, rounding in A itself can move the lowest eigenvalue by more than the tolerance.
 const TRUSTED_CONDITION: f64 = 1e10;

@@ -8,7 +8,7 @@ use crate::mesh::formats::scanner::{Scanner, decode, parse_integer, parse_real, 
 /// Keyword lines in a file, and in all instances of its parts.
 const MAX_CARDS: usize = 1_000_000;
 
-/// A keyword line, and the way to its data.
+/// A keyword line, with its data lines.
 pub struct Card<'a> {
     /// In capitals, without spaces.
     pub keyword: String,
