@@ -19,7 +19,15 @@ const EXCLUSIONS: [(&str, &[&str]); 8] = [
     ("kernel", &["terms"]),
     (
         "file",
-        &["shape", "cells", "blocks", "cell", "side", "fingerprint"],
+        &[
+            "shape",
+            "cells",
+            "blocks",
+            "cell",
+            "side",
+            "length",
+            "fingerprint",
+        ],
     ),
     ("shape", &["file", "scale", "merge_nodes", "fingerprint"]),
 ];

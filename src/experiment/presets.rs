@@ -193,6 +193,9 @@ impl Preset {
             mesh,
             problem,
             boundary_rules,
+            periodic,
+            coils,
+            probes,
             moments,
             ..
         } = laid;
@@ -203,6 +206,9 @@ impl Preset {
             problem,
             paints,
             boundary_rules,
+            periodic,
+            coils,
+            probes,
             moments,
             sweeps,
             view,

@@ -344,3 +344,22 @@ fn a_recorded_step_leads_to_the_recorded_state() {
     assert_eq!((second.mesh.cells, second.mesh.blocks), (Some(2), Some(2)));
     assert!(lesson.at_step(2).is_err());
 }
+
+#[test]
+fn a_new_mesh_drops_what_only_the_old_one_had() {
+    let mut beam = Experiment::from_toml("mesh = { shape = 'beam', length = 3 }").unwrap();
+    beam.set("mesh.file", &"builtin:coil".into()).unwrap();
+    assert_eq!(beam.mesh.length, None);
+
+    let device = Experiment::load("lesson:team7".as_ref()).unwrap();
+    assert!(!device.coils.is_empty());
+    let cube = presets::ALL[0].apply(&device);
+    assert!(cube.coils.is_empty() && cube.probes.is_empty());
+}
+
+#[test]
+fn the_family_of_elements_may_be_in_any_letter_case() {
+    let text = "mesh.shape = 'cube'\nelements.family = 'Second'";
+    let elements = Experiment::from_toml(text).unwrap().elements.unwrap();
+    assert_eq!(elements.family, ElementFamily::Second);
+}

@@ -3,6 +3,16 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
+/// The keys whose value is a path.
+const PATH_KEYS: [&str; 6] = [
+    "file",
+    "folder",
+    "matrix",
+    "load",
+    "gradient",
+    "coordinates",
+];
+
 /// The text with no byte-order mark, with line feeds for line ends, and with slashes in Windows paths.
 pub fn tidied(text: &str) -> String {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
@@ -25,7 +35,8 @@ fn with_slashes(text: &str) -> String {
     let (mut mended, mut before) = (String::with_capacity(text.len()), ["", ""]);
     for token in Source::new(text).lex() {
         let word = &text[token.span().start()..token.span().end()];
-        if before == ["file", "="] && token.kind() == TokenKind::BasicString && !is_escaped(word) {
+        let is_path = PATH_KEYS.contains(&before[0]) && before[1] == "=";
+        if is_path && token.kind() == TokenKind::BasicString && !is_escaped(word) {
             mended.extend(word.char_indices().map(|(at, letter)| {
                 if letter == '\\' && !is_unicode_escape(&word[at..]) {
                     '/'
@@ -62,6 +73,7 @@ mod tests {
     #[test]
     fn only_a_path_loses_its_backslashes() {
         let mended = [
+            (r#"folder = "runs\new""#, r#"folder = "runs/new""#),
             (r#"mesh.file="a\team7.msh""#, r#"mesh.file="a/team7.msh""#),
             (
                 r#"file = "\\host\users\\u00e9.msh""#,

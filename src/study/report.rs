@@ -174,7 +174,8 @@ impl Report {
             )
         };
         let mut cases = self.sweep.iter().flatten().map(|point| &point.result);
-        self.runs.iter().any(failed) || cases.any(|case| case.mesh.is_none() || case.has_failure())
+        let is_unsolved = |case: &Self| case.mesh.is_none() && case.system.is_none();
+        self.runs.iter().any(failed) || cases.any(|case| is_unsolved(case) || case.has_failure())
     }
 
     pub fn to_json(&self) -> String {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::control::{Error, Job};
-use crate::experiment::{Experiment, Preconditioner, Run};
+use crate::experiment::{Experiment, Preconditioner, Run, parse_value};
 use crate::linalg::{Csr, sparse};
 use crate::study::{Energy, Equations, Report, Study};
 use crate::systems::tests::changed;
@@ -15,11 +15,9 @@ const TWO_CUBES: &str = "[mesh]\nshape = 'cube'\ncells = 4\nblocks = 2\n[problem
 
 fn own(settings: &[(&str, &str)]) -> Experiment {
     let mut experiment = Experiment::from_toml(TWO_CUBES).unwrap();
-    settings.iter().for_each(|(path, value)| {
-        experiment
-            .set(path, &crate::experiment::parse_value(value))
-            .unwrap()
-    });
+    settings
+        .iter()
+        .for_each(|(path, value)| experiment.set(path, &parse_value(value)).unwrap());
     experiment
 }
 
@@ -167,6 +165,18 @@ fn without_cells_the_solvers_work_from_the_algebra() {
         (experiment.runs, experiment.hmatrix) = (vec![Run::new(Preconditioner::DIRECT)], None);
         assert_same_energy(&compute(&experiment).unwrap(), &expected);
     }
+}
+
+#[test]
+fn a_sweep_of_a_matrix_alone_is_no_failure() {
+    let folder = tempfile::tempdir().unwrap();
+    export(&own(&[("mesh.cells", "2")]), folder.path());
+    std::fs::remove_file(folder.path().join("G.mtx")).unwrap();
+    let mut experiment = Experiment::load(folder.path()).unwrap();
+    let sweep = parse_value("[{ path = 'run.0.tolerance', values = [1e-4, 1e-6] }]");
+    experiment.set("sweep", &sweep).unwrap();
+    let report = compute(&experiment).unwrap();
+    assert!(report.mesh.is_none() && !report.has_failure());
 }
 
 #[test]
