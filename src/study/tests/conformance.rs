@@ -1,10 +1,13 @@
 //! What every family of the registry must do, with each value of each key that has few.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
 use super::*;
 use crate::control::Error;
 use crate::experiment::{Preconditioner, Run, Value};
 use crate::linalg::{c64, vector};
-use crate::solvers::{FAMILIES, Key, Kind};
+use crate::solvers::{FAMILIES, Group, Key, Kind, LinearProblem};
 
 /// A cube with a jump in α, on the first of two discretisations that suits the preconditioner.
 fn cube(preconditioner: Preconditioner, beta: &str) -> Experiment {
@@ -143,6 +146,47 @@ fn every_set_up_stops_when_it_is_cancelled() {
             "{}",
             preconditioner.name()
         );
+    }
+}
+
+/// Builds `run`, and cancels it at its report of progress with this index. Returns the error and the count of reports.
+fn cancel_at(index: usize, run: &Run, problem: &LinearProblem) -> (Option<Error>, usize) {
+    let shared = Arc::new((OnceLock::<Job>::new(), AtomicUsize::new(0)));
+    let seen = Arc::clone(&shared);
+    let job = Job::new(move |_| {
+        if seen.1.fetch_add(1, Ordering::Relaxed) == index {
+            seen.0.wait().cancel();
+        }
+    });
+    shared.0.get_or_init(|| job.quiet());
+    let error = run.settings().build(problem, &job).err();
+    (error, shared.1.load(Ordering::Relaxed))
+}
+
+#[test]
+fn every_set_up_stops_when_it_is_cancelled_on_the_way() {
+    let study = Study::warm();
+    for preconditioner in Preconditioner::all() {
+        let (experiment, run) = (cube(preconditioner, "1"), Run::new(preconditioner));
+        let problem = study.problem(&experiment, &Job::silent()).unwrap();
+        let (name, (error, reports)) =
+            (preconditioner.name(), cancel_at(usize::MAX, &run, &problem));
+        assert_eq!(error, None, "{name}");
+        if reports == 0 {
+            assert!(
+                preconditioner.family().group == Group::Classical,
+                "{name} reports no progress"
+            );
+            continue;
+        }
+        for index in [0, (reports - 1) / 2] {
+            let (error, _) = cancel_at(index, &run, &problem);
+            assert_eq!(
+                error,
+                Some(Error::Cancelled),
+                "{name}, at report {index} of {reports}"
+            );
+        }
     }
 }
 

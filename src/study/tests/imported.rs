@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::assert_close;
 use crate::control::{Error, Job};
 use crate::experiment::{Experiment, Preconditioner, Run, parse_value};
 use crate::linalg::{Csr, sparse};
@@ -123,6 +124,33 @@ fn the_paint_and_the_loops_are_read_back() {
             mesh.names
         );
         assert_eq!(found.layout.unwrap().loops, expected.layout.unwrap().loops);
+    }
+}
+
+/// On so coarse a cube most cells touch the wall, whose rows an export leaves out.
+#[test]
+fn the_paint_of_a_coarse_cube_with_a_pec_wall_is_read_back_cell_by_cell() {
+    let mut two_cubes = Experiment::load("lesson:two-cubes".as_ref()).unwrap();
+    two_cubes.mesh.cells = Some(4);
+    two_cubes.runs = vec![Run::new(Preconditioner::HX)];
+    for painted in [own(&[("paint", "[]")]), own(&[]), two_cubes] {
+        let (folder, study, job) = (tempfile::tempdir().unwrap(), Study::fresh(), &Job::silent());
+        let expected = export(&painted, folder.path());
+        let system = Experiment::load(folder.path()).unwrap();
+        let imported = study.imported(&system, job).unwrap().unwrap();
+        let found = imported.cells().unwrap();
+        let (mesh, paint) = (
+            study.mesh(&painted, job).unwrap(),
+            study.materials(&painted, job).unwrap(),
+        );
+        let centroids =
+            Vec::from_iter((0..found.alpha.len()).map(|cell| found.mesh.centroid(cell)));
+        for (cell, original) in mesh.locate(&centroids).into_iter().enumerate() {
+            assert_close(found.alpha[cell], paint.alpha[original.unwrap()], 1e-6);
+            assert_close(found.beta[cell].re, paint.beta[original.unwrap()].re, 1e-2);
+        }
+        let loops = study.layout(&system, job).unwrap().loop_count();
+        assert_eq!(loops, expected.layout.unwrap().loops);
     }
 }
 
