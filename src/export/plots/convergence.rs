@@ -11,8 +11,9 @@ use crate::study::{RunReport, StopReason};
 
 /// A longer history is drawn from every second, third, … step.
 const MOST_POINTS: usize = 4000;
-/// A run that is the first factor longer than the next is cut off, at the second factor times the next one's length.
+/// A run this many times as long as the next is cut off.
 const FAR_LONGER: f64 = 4.0;
+/// The axis then ends at this many times the length of the next run.
 const REACH: f64 = 2.0;
 /// A direct solver's one step says nothing about how long the axis should be.
 const FEWEST_STEPS: usize = 4;
