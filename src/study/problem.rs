@@ -48,7 +48,9 @@ impl Study {
                 self.materials(experiment, job)?,
                 self.space(experiment, job)?,
             );
-            walls::ensure_supported(experiment, space.mesh(), &materials)?;
+            if experiment.dg.is_some() {
+                walls::ensure_supported("[dg]", experiment, space.mesh(), &materials)?;
+            }
             space.ensure_coercive(&materials.alpha, &materials.counterpart_beta(), job)?;
             let (kernel, kind) = (self.kernel(experiment, job)?, materials.matrix_kind());
             let matrix = match kind {

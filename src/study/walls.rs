@@ -69,17 +69,13 @@ pub(super) fn glued(experiment: &Experiment, mesh: &Mesh, job: &Job) -> Result<O
     job.check().map(|()| glued)
 }
 
-/// Refuses what discontinuous elements and random sources cannot have.
+/// Refuses what discontinuous elements and random sources cannot have. `section` names the one in use.
 pub(super) fn ensure_supported(
+    section: &str,
     experiment: &Experiment,
     mesh: &Mesh,
     materials: &Materials,
 ) -> Result<()> {
-    let section = match (&experiment.dg, &experiment.moments) {
-        (Some(_), _) => "[dg]",
-        (_, Some(_)) => "[moments]",
-        _ => return Ok(()),
-    };
     let walls = &materials.walls;
     let features = [
         (!materials.anisotropy.is_empty(), "tensors"),

@@ -9,7 +9,7 @@ use crate::experiment::{Experiment, Moments};
 use crate::material::MatrixKind;
 use crate::mesh::CellType;
 use crate::moments::{Combination, InnerProducts, Norm, Pair, RandomSource, Solver, level_sizes};
-use crate::study::{Stage, Study, key};
+use crate::study::{Stage, Study, key, walls};
 
 /// Solving with the largest block takes this many more copies of it.
 const WORKING_COPIES: f64 = 2.5;
@@ -59,6 +59,7 @@ impl Study {
             self.mesh(experiment, job)?,
             self.materials(experiment, job)?,
         );
+        walls::ensure_supported("[moments]", experiment, &mesh, &materials)?;
         let refusal = if !mesh.is_all(CellType::Tetrahedron) {
             format!("they need tetrahedra, but this mesh has {}", mesh.plural())
         } else if mesh.is_curved() {

@@ -127,6 +127,26 @@ fn what_cannot_be_solved_is_refused_with_its_cause() {
         (cube(1, 1.0, "order = 4\nskewness = 2"), "moments.kurtosis"),
         (cube(1, 1.0, "kernel = {}\nskewness = 1"), "Gaussian"),
         (cube(1, 1.0, "[dg]"), "[dg]"),
+        (
+            cube(
+                1,
+                1.0,
+                "[[paint]]\nsubdomain = 1\nalpha.diagonal = [1, 1, 5]",
+            ),
+            "tensors",
+        ),
+        (
+            cube(3, 1.0, "[[periodic]]\ngroups = ['xmin', 'xmax']"),
+            "periodic",
+        ),
+        (
+            cube(
+                1,
+                1.0,
+                "[[boundary]]\ngroup = 'xmin'\ncondition = 'natural'\nsource = [0, 1, 0]",
+            ),
+            "currents",
+        ),
         (cube(4, 1.0, "levels = 8"), "needs about"),
         (
             cube(1, 1.0, "").replace("cells", "cell = 'hex'\ncells"),
