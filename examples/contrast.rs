@@ -24,12 +24,12 @@ alpha = 1
 
 [[run]]
 name = "plain"
-preconditioner = "hx"
+preconditioner = "hx-exact"
 tolerance = 1e-6
 
 [[run]]
 name = "cured"
-preconditioner = "hx"
+preconditioner = "hx-exact"
 tolerance = 1e-6
 loops = true
 "#;

@@ -63,10 +63,11 @@ pub fn describe(report: &Report) -> String {
     );
     for (section, figures) in sections(report) {
         lines.push(format!("\n[{section}]"));
+        let width = figures.iter().map(|(key, _)| key.len()).max().unwrap_or(0);
         lines.extend(
             figures
                 .into_iter()
-                .map(|(key, value)| format!("{key:<23} {}", marked(report, &key, &value))),
+                .map(|(key, value)| format!("{key:<width$}  {}", marked(report, &key, &value))),
         );
     }
     lines.extend(

@@ -220,6 +220,9 @@ fn read_text(path: &Path) -> Result<String> {
     {
         return Err(parse::too_large());
     }
+    if bytes.is_empty() {
+        return Err(Error::input("the file is empty"));
+    }
     let (text, _, is_damaged) = encoding_rs::UTF_8.decode(&bytes);
     if is_damaged {
         let line = 1 + text

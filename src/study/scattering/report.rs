@@ -52,6 +52,7 @@ impl Study {
             .filter(|mesh| mesh.dimension == 2)
         {
             mesh.volume = space.surface.area();
+            mesh.curved_volume = mesh.volume;
         }
         draft.report.unknowns = Some(space.size());
         draft.report.warn(experiment.warnings());

@@ -126,3 +126,10 @@ fn the_curve_of_cross_sections_agrees_with_single_solves() {
     let single = compute(&sphere(2, wavenumber, "")).scattering.unwrap();
     assert_close(sections.backscatter, single.backscatter.unwrap(), 1e-3);
 }
+
+#[test]
+fn a_surface_in_space_has_one_area() {
+    let mesh = compute(&sphere(1, 0.5, "")).mesh.unwrap();
+    assert_close(mesh.volume, 9.5745, 1e-4);
+    assert_eq!(mesh.curved_volume, mesh.volume);
+}
