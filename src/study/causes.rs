@@ -109,11 +109,11 @@ fn loaded_cells(system: &System) -> Vec<bool> {
 }
 
 fn singularities(system: &System) -> Vec<Cause> {
-    let (kernel, mesh) = (&system.kernel, system.space.mesh());
-    if kernel.dimension() == 0 {
+    let (null_space, mesh) = (&system.null_space, system.space.mesh());
+    if null_space.dimension() == 0 {
         return Vec::new();
     }
-    let (zero, tiny): (Vec<usize>, Vec<usize>) = kernel
+    let (zero, tiny): (Vec<usize>, Vec<usize>) = null_space
         .void
         .iter()
         .map(|&cell| cell as usize)
@@ -131,19 +131,23 @@ fn singularities(system: &System) -> Vec<Cause> {
             count(mesh.cell_count())
         )
     };
-    let fields = counted(kernel.dimension(), "curl-free field", "curl-free fields");
+    let fields = counted(
+        null_space.dimension(),
+        "curl-free field",
+        "curl-free fields",
+    );
     let floating = counted(
-        kernel.floating.len(),
+        null_space.floating.len(),
         "conductor or cavity floats",
         "conductors or cavities float",
     );
-    let holes = counted(kernel.holes.len(), "hole carries", "holes carry");
+    let holes = counted(null_space.holes.len(), "hole carries", "holes carry");
     // Where the gradients are solved for, what floats has a potential like any other place.
     let is_solved = system.gradient_load.is_some_and(|load| load.is_solved);
     let (floating_places, hole_places) = if is_solved {
         (&[][..], &[][..])
     } else {
-        (&*kernel.floating, &*kernel.holes)
+        (&*null_space.floating, &*null_space.holes)
     };
     let causes = [
         Cause::new(

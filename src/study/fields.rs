@@ -111,7 +111,7 @@ impl Field {
     }
 }
 
-/// The L²-orthogonal projector along the kernel of A.
+/// The L²-orthogonal projector along the null space of A.
 struct Gauge(Projector);
 
 impl Stage for Gauge {
@@ -137,15 +137,15 @@ impl Study {
         })
     }
 
-    /// Where A is singular, x is fixed only up to the kernel. This is the one of least L² norm.
+    /// Where A is singular, x is fixed only up to the null space. This is the one of least L² norm.
     fn gauged(&self, experiment: &Experiment, x: &Vector, job: &Job) -> Result<Field> {
         let space = self.space(experiment, job)?;
-        let kernel = self.kernel(experiment, job)?;
+        let null_space = self.null_space(experiment, job)?;
         let is_solved = self
             .system(experiment, job)?
             .gradient_load
             .is_some_and(|load| load.is_solved);
-        let Some(basis) = kernel.basis().filter(|_| !is_solved) else {
+        let Some(basis) = null_space.basis().filter(|_| !is_solved) else {
             return Ok(Field::new(space, x.clone()));
         };
         let gauge = self.stage(key::matrix(experiment), job, || {

@@ -101,7 +101,7 @@ fn diagnose_glued(
 
 impl Study {
     /// For negative or complex β, the diagnosis is that of the positive definite counterpart.
-    /// A negligible β counts as zero, as it does for the kernel.
+    /// A negligible β counts as zero, as it does for the null space.
     pub fn layout(&self, experiment: &Experiment, job: &Job) -> Result<Arc<Layout>> {
         let experiment = &key::coefficients(experiment);
         self.stage(experiment.clone(), job, || {

@@ -90,7 +90,7 @@ impl Study {
         let system = self.system(experiment, job)?;
         if !is_blind
             || run.eigenvalues > 0
-            || system.kernel.void.len() == system.space.mesh().cell_count()
+            || system.null_space.void.len() == system.space.mesh().cell_count()
         {
             return Ok(None);
         }

@@ -1,6 +1,6 @@
-//! The kernel of A where β is zero, or so small that double precision cannot tell it from zero.
+//! The null space of A where β is zero, or so small that double precision cannot tell it from zero.
 //!
-//! The user marks nothing and picks no shift: the kernel follows from the paint and the wall.
+//! The user marks nothing and picks no shift: the null space follows from the paint and the wall.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -88,7 +88,7 @@ impl NullSpace {
 }
 
 impl Study {
-    pub fn kernel(&self, experiment: &Experiment, job: &Job) -> Result<Arc<NullSpace>> {
+    pub fn null_space(&self, experiment: &Experiment, job: &Job) -> Result<Arc<NullSpace>> {
         let experiment = &key::matrix(experiment);
         self.stage(experiment.clone(), job, || {
             let (materials, space) = (
@@ -105,7 +105,7 @@ impl Study {
             if void.is_empty() {
                 return Ok(NullSpace::default());
             }
-            job.step("finding the kernel", 0.0)?;
+            job.step("finding the null space", 0.0)?;
             let span_of = |fields: &CurlFree| -> Result<Option<Span>> {
                 let basis = Arc::new(in_space(fields, &space, job)?);
                 let projector =
@@ -164,7 +164,7 @@ impl Study {
         })
     }
 
-    /// The solver for the fields of the kernel, where some β is negligible but not zero.
+    /// The solver for the fields of the null space, where some β is negligible but not zero.
     pub(super) fn gradient_part(
         &self,
         experiment: &Experiment,
@@ -176,20 +176,20 @@ impl Study {
                 self.materials(experiment, job)?,
                 self.space(experiment, job)?,
             );
-            let kernel = self.kernel(experiment, job)?;
-            let basis = kernel
+            let null_space = self.null_space(experiment, job)?;
+            let basis = null_space
                 .basis()
                 .ok_or_else(|| Error::bug("a regular matrix has no gradient part"))?;
             let (moduli, mut beta) = (
                 materials.counterpart_beta(),
                 vec![c64::ZERO; materials.beta.len()],
             );
-            let least = kernel
+            let least = null_space
                 .negligible
                 .iter()
                 .map(|&cell| moduli[cell as usize])
                 .fold(f64::INFINITY, f64::min);
-            for cell in kernel.void.iter().map(|&cell| cell as usize) {
+            for cell in null_space.void.iter().map(|&cell| cell as usize) {
                 let is_zero = moduli[cell] == 0.0;
                 beta[cell] = if is_zero {
                     (STAND_IN_FOR_ZERO * least).into()

@@ -29,7 +29,7 @@ const BYTES_PER_UNKNOWN: f64 = 600.0;
 pub struct Assembled {
     pub space: Arc<Space>,
     pub materials: Arc<Materials>,
-    pub kernel: Arc<NullSpace>,
+    pub null_space: Arc<NullSpace>,
     pub matrix: SparseMatrix,
     pub definiteness: Definiteness,
 }
@@ -52,7 +52,7 @@ impl Study {
                 walls::ensure_supported("[dg]", experiment, space.mesh(), &materials)?;
             }
             space.ensure_coercive(&materials.alpha, &materials.counterpart_beta(), job)?;
-            let (kernel, kind) = (self.kernel(experiment, job)?, materials.matrix_kind());
+            let (null_space, kind) = (self.null_space(experiment, job)?, materials.matrix_kind());
             let matrix = match kind {
                 MatrixKind::Complex => SparseMatrix::complex(self.with_imported_entries(
                     assemble(&space, &materials, job)?,
@@ -74,7 +74,7 @@ impl Study {
             Ok(Assembled {
                 space,
                 materials,
-                kernel,
+                null_space,
                 matrix,
                 definiteness,
             })
@@ -95,7 +95,7 @@ impl Study {
             experiment,
             space: Arc::clone(&assembled.space),
             materials: Arc::clone(&assembled.materials),
-            kernel: Some(Arc::clone(&assembled.kernel)),
+            null_space: Some(Arc::clone(&assembled.null_space)),
             shifted_beta: None,
         };
         Ok(discretisation.problem(assembled.matrix.clone(), assembled.definiteness))
@@ -132,7 +132,7 @@ struct Discretisation<'a> {
     space: Arc<Space>,
     materials: Arc<Materials>,
     /// Known for the experiment's own space.
-    kernel: Option<Arc<NullSpace>>,
+    null_space: Option<Arc<NullSpace>>,
     /// Stands in for |β| in a subspace that must be definite.
     shifted_beta: Option<Arc<Vec<f64>>>,
 }
@@ -140,9 +140,9 @@ struct Discretisation<'a> {
 impl<'a> Discretisation<'a> {
     fn problem(self, matrix: SparseMatrix, definiteness: Definiteness) -> LinearProblem<'a> {
         let null_space = self
-            .kernel
+            .null_space
             .as_ref()
-            .and_then(|kernel| kernel.basis().cloned());
+            .and_then(|null_space| null_space.basis().cloned());
         LinearProblem {
             null_space,
             ..LinearProblem::new(matrix, definiteness, Arc::new(self))
@@ -163,7 +163,9 @@ impl<'a> Discretisation<'a> {
 
     /// The cells on which β acts as zero.
     fn void(&self) -> &[u32] {
-        self.kernel.as_ref().map_or(&[], |kernel| &kernel.void)
+        self.null_space
+            .as_ref()
+            .map_or(&[], |null_space| &null_space.void)
     }
 
     /// `beta`, with that of the void cells replaced.
@@ -199,7 +201,7 @@ impl<'a> Discretisation<'a> {
         let inclusion = dg::inclusion(&space, &self.space);
         let subspace = Self {
             space,
-            kernel: None,
+            null_space: None,
             shifted_beta: Some(Arc::new(beta)),
             ..self.clone()
         };
@@ -297,10 +299,10 @@ impl AuxiliaryData for Discretisation<'_> {
         let mut beta = self.beta();
         // A β that counts as zero must not be divided by.
         for &cell in self
-            .kernel
+            .null_space
             .iter()
-            .filter(|kernel| !kernel.is_coupled)
-            .flat_map(|kernel| &kernel.negligible)
+            .filter(|null_space| !null_space.is_coupled)
+            .flat_map(|null_space| &null_space.negligible)
         {
             beta[cell as usize] = 0.0;
         }

@@ -99,7 +99,7 @@ impl Study {
             solved.report.energy = self
                 .energy_with_wall(experiment, &solved.x, job)?
                 .or(solved.report.energy);
-            solved.report.setup_seconds += system.kernel.seconds;
+            solved.report.setup_seconds += system.null_space.seconds;
             solved.warnings.extend(super::dg::weakness(&system, run));
             Ok(solved)
         })
@@ -190,22 +190,25 @@ impl Solver<'_> {
             ..
         } = *self;
         let system = study.system(experiment, job)?;
-        let (kernel, is_safeguarded) = (&system.kernel, run.is_safeguarded());
+        let (null_space, is_safeguarded) = (&system.null_space, run.is_safeguarded());
         let projection = || -> Result<Arc<dyn Projection<T>>> {
             Ok(
-                match kernel.projector().filter(|_| kernel.negligible.is_empty()) {
+                match null_space
+                    .projector()
+                    .filter(|_| null_space.negligible.is_empty())
+                {
                     Some(orthogonal) => orthogonal,
                     None => study.gradient_part(experiment, job)?,
                 },
             )
         };
         let from_the_start =
-            kernel.is_coupled || run.preconditioner.family().target == Target::Matrix;
+            null_space.is_coupled || run.preconditioner.family().target == Target::Matrix;
         let singular = Some(Singular {
             projection: &projection,
             from_the_start,
         });
-        let singular = singular.filter(|_| is_safeguarded && kernel.dimension() > 0);
+        let singular = singular.filter(|_| is_safeguarded && null_space.dimension() > 0);
         let b = linear
             .unprojected
             .as_ref()

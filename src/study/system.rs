@@ -23,7 +23,7 @@ pub struct System {
     pub space: Arc<Space>,
     pub materials: Arc<Materials>,
     pub equations: Equations,
-    pub kernel: Arc<NullSpace>,
+    pub null_space: Arc<NullSpace>,
     pub incompatibility: Option<Incompatibility>,
     /// Present if β is negligible somewhere, but not zero.
     pub gradient_load: Option<GradientLoad>,
@@ -38,7 +38,7 @@ pub struct GradientLoad {
     pub is_solved: bool,
 }
 
-/// The part of the load that lay in the kernel of A.
+/// The part of the load that lay in the null space of A.
 pub struct Incompatibility {
     /// Its norm over that of the load.
     pub share: f64,
@@ -108,7 +108,10 @@ impl Study {
                 self.materials(experiment, job)?,
                 self.assembled(experiment, job)?,
             );
-            let (space, kernel) = (Arc::clone(&assembled.space), Arc::clone(&assembled.kernel));
+            let (space, null_space) = (
+                Arc::clone(&assembled.space),
+                Arc::clone(&assembled.null_space),
+            );
             let (equations, gradient_load) = match &assembled.matrix {
                 SparseMatrix::Real(a, _) if materials.source.im.is_none() => {
                     let (linear, gradient_load) = self.loaded(Arc::clone(a), experiment, job)?;
@@ -131,7 +134,7 @@ impl Study {
                 space,
                 materials,
                 equations,
-                kernel,
+                null_space,
                 incompatibility,
                 gradient_load,
             })
@@ -149,11 +152,11 @@ impl Study {
             self.materials(experiment, job)?,
             self.assembled(experiment, job)?,
         );
-        let (kernel, seed) = (&assembled.kernel, experiment.problem.seed);
+        let (null_space, seed) = (&assembled.null_space, experiment.problem.seed);
         let mut load = load::load(&assembled.space, &materials.source, seed, job)?;
         super::form::add_wall_load(&assembled.space, &materials, &mut load, job)?;
         let load = self.with_imported_load(load, experiment, job)?;
-        let Some(projector) = kernel.projector() else {
+        let Some(projector) = null_space.projector() else {
             return Ok((
                 Linear {
                     a,
@@ -171,8 +174,8 @@ impl Study {
             split: None,
         };
         let mut gradient_load = None;
-        if !kernel.negligible.is_empty() {
-            let solvable = kernel
+        if !null_space.negligible.is_empty() {
+            let solvable = null_space
                 .exact_projector()
                 .map_or_else(|| load.clone(), |exact| projected(exact, &load));
             let removed = vector::norm(&vector::difference(&solvable, &linear.b));

@@ -124,7 +124,7 @@ fn the_kernel_is_all_that_the_dense_spectrum_has() {
             .filter(|&&value| value < 1e-9)
             .count();
         assert_eq!(
-            study.kernel(&experiment, &job).unwrap().dimension(),
+            study.null_space(&experiment, &job).unwrap().dimension(),
             zeros,
             "{cell} {space} {boundary}"
         );

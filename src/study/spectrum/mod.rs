@@ -1,7 +1,7 @@
 //! The converged ends of the spectrum of BA, its outliers and its modes.
 //!
 //! For negative or complex β they are those of the positive definite counterpart. Where A is singular,
-//! its kernel is left out.
+//! its null space is left out.
 
 mod density;
 
@@ -105,7 +105,7 @@ impl Study {
             .built
             .is_diagonal
             || a.rows() > AFFORDABLE_FACTOR[mesh.dimension() - 2]
-            || self.kernel(experiment, job)?.dimension() > 0
+            || self.null_space(experiment, job)?.dimension() > 0
         {
             return Ok(None);
         }
@@ -173,9 +173,9 @@ impl Study {
         if b.size() == 0 {
             return Err(Error::numerical("there are no unknowns"));
         }
-        let kernel = self.if_cells(experiment, job, || self.kernel(experiment, job))?;
-        let projector = kernel
-            .and_then(|kernel| kernel.projector())
+        let null_space = self.if_cells(experiment, job, || self.null_space(experiment, job))?;
+        let projector = null_space
+            .and_then(|null_space| null_space.projector())
             .filter(|_| run.is_safeguarded());
         work(&Pencil {
             a: &*counterpart.a,

@@ -44,7 +44,7 @@ fn a_coils_load_has_no_part_in_the_null_space_at_any_degree() {
         let system = Study::fresh()
             .system(&coil("[0, 0, 1]", degree), &Job::silent())
             .unwrap();
-        assert!(system.kernel.dimension() > 0 && system.incompatibility.is_none());
+        assert!(system.null_space.dimension() > 0 && system.incompatibility.is_none());
     }
 }
 
