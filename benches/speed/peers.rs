@@ -62,7 +62,7 @@ pub fn ams(folder: &Path, tolerance: f64) -> Option<Solve> {
         solve(
             Command::new(program)
                 .arg(folder)
-                .args([&tolerance, setting]),
+                .args([tolerance.as_str(), setting]),
         )
     };
     fastest(["mfem", "light"].into_iter().filter_map(under))
