@@ -5,10 +5,17 @@ use std::hint::black_box;
 use crate::control::Job;
 use crate::experiment::Experiment;
 use crate::linalg::amg::Multigrid;
+use crate::linalg::krylov::{self, Method, Settings};
 use crate::linalg::sweep::Sweeps;
 use crate::linalg::{Operator, lanes, sparse, vector};
 use crate::solvers::hx::{Cycle, HiptmairXu, Inner, Options};
 use crate::study::Study;
+
+const CG: Settings = Settings {
+    method: Method::Cg,
+    tolerance: 1e-8,
+    max_iterations: 100,
+};
 
 /// Times a kernel, given its name and the bytes of matrix that it must read, if that is its limit.
 pub type Timer<'a> = dyn FnMut(&str, Option<usize>, &mut dyn FnMut()) + Send + 'a;
@@ -68,12 +75,10 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
         time("multigrid set-up for L", None, &mut || {
             _ = black_box(Multigrid::new(&laplacian, job))
         });
-        let (multigrid, load) = (
-            Multigrid::new(&laplacian, job)?,
-            vec![[1.0; 3]; laplacian.rows()],
-        );
+        let multigrid = Multigrid::new(&laplacian, job)?;
+        let [load, mut field] = [(); 2].map(|()| vec![[1.0; 4]; laplacian.rows()]);
         time("multigrid cycle, three components", None, &mut || {
-            multigrid.solve(black_box(&mut load.clone()))
+            multigrid.solve(&mut load.clone(), &mut field)
         });
 
         for cycle in [Cycle::Hybrid, Cycle::Multiplicative] {
@@ -90,6 +95,11 @@ pub fn kernels(toml: &str, threads: usize, time: &mut Timer) {
                 hx.apply(&b, &mut x)
             });
         }
+        time("set-up and CG to 1e-8", None, &mut || {
+            let hx = HiptmairXu::new(&problem, None, &Options::new(Inner::Multigrid), job);
+            let solve = |hx| krylov::solve_unobserved(&sweeps, &hx, &b, &CG, job);
+            black_box(hx.and_then(solve)).expect("the cube is solved");
+        });
         Ok(())
     });
     outcome.unwrap_or_else(|error| panic!("the benchmark failed: {error}"));

@@ -2,10 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{Csr, sparse};
+use super::{Csr, Scalar, sparse};
 
 /// Rows in one parallel task.
 const ROWS_PER_TASK: usize = 2048;
+/// The same for a product, whose rows may be few and long.
+const ENTRIES_PER_TASK: usize = 16_384;
 
 /// Entry i of N vectors.
 pub type Lanes<const N: usize> = [f64; N];
@@ -29,31 +31,70 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 
 /// y += a x
 #[inline(always)]
-pub fn add<const N: usize>(y: &mut Lanes<N>, a: f64, x: Lanes<N>) {
+pub fn add<T: Scalar, const N: usize>(y: &mut [T; N], a: T, x: [T; N]) {
     for lane in 0..N {
         y[lane] += a * x[lane];
     }
 }
 
+/// Calls `visit` in parallel on consecutive pieces of `y`, each with its first index.
+pub fn for_each_piece<T: Send>(y: &mut [T], visit: impl Fn(usize, &mut [T]) + Sync) {
+    in_pieces_of(ROWS_PER_TASK, y, visit);
+}
+
+fn in_pieces_of<T: Send>(length: usize, y: &mut [T], visit: impl Fn(usize, &mut [T]) + Sync) {
+    if y.len() <= length {
+        return visit(0, y);
+    }
+    let pieces = y.par_chunks_mut(length).enumerate();
+    pieces.for_each(|(task, piece)| visit(task * length, piece));
+}
+
 /// Calls `visit(i, &mut y[i])` for every i, in parallel.
 pub fn for_each<T: Send>(y: &mut [T], visit: impl Fn(usize, &mut T) + Sync) {
-    let chunk = |(task, y): (usize, &mut [T])| {
-        (task * ROWS_PER_TASK..)
-            .zip(y)
-            .for_each(|(i, y)| visit(i, y))
-    };
-    if y.len() <= ROWS_PER_TASK {
-        chunk((0, y));
-    } else {
-        y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(chunk);
-    }
+    for_each_piece(y, |start, y| {
+        (start..).zip(y).for_each(|(i, y)| visit(i, y))
+    });
+}
+
+/// `entry(i)` for every i below `size`, in parallel.
+pub fn collect<T: Send>(size: usize, entry: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    let indices = (0..size).into_par_iter().with_min_len(ROWS_PER_TASK / 4);
+    indices.map(entry).collect()
+}
+
+/// y = A x
+pub fn set_product<T: Scalar, const N: usize>(a: &Csr<T>, x: &[[T; N]], y: &mut [[T; N]]) {
+    product(a, x, y, |_| [T::default(); N]);
 }
 
 /// y += A x
-pub fn add_product<const N: usize>(a: &Csr<f64>, x: &[Lanes<N>], y: &mut [Lanes<N>]) {
-    for_each(y, |i, y| {
-        let mut sum = *y;
-        sparse::entries(a, i).for_each(|(j, a)| add(&mut sum, a, x[j]));
-        *y = sum;
+pub fn add_product<T: Scalar, const N: usize>(a: &Csr<T>, x: &[[T; N]], y: &mut [[T; N]]) {
+    product(a, x, y, |y| y);
+}
+
+/// yᵢ = first(yᵢ) + (A x)ᵢ
+fn product<T: Scalar, const N: usize>(
+    a: &Csr<T>,
+    x: &[[T; N]],
+    y: &mut [[T; N]],
+    first: impl Fn([T; N]) -> [T; N] + Sync + Copy,
+) {
+    let rows_per_task = (ENTRIES_PER_TASK * a.rows()).div_ceil(a.nnz() + a.rows() + 1);
+    in_pieces_of(rows_per_task.max(1), y, |start, y| {
+        let (starts, columns) = (&sparse::row_starts(a)[start..], a.indices());
+        let values = &a.data()[..columns.len()];
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (y, &[start, end]) in y.iter_mut().zip(starts.array_windows()) {
+                    let (row, mut sum) = (start as usize..end as usize, first(*y));
+                    for (&j, &a) in columns[row.clone()].iter().zip(&values[row]) {
+                        add(&mut sum, a, x[j as usize]);
+                    }
+                    *y = sum;
+                }
+            },
+        );
     });
 }

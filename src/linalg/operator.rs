@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Scalar, c64};
+use super::{Scalar, c64, lanes};
 
 /// A square linear map. How it is stored, and in what precision, is its own affair.
 pub trait Operator<T: Scalar>: Send + Sync {
@@ -55,16 +55,12 @@ impl Operator<c64> for Complexified {
     }
 
     fn apply(&self, x: &[c64], y: &mut [c64]) {
-        let parts: Vec<f64> = x
-            .iter()
-            .map(|z| z.re)
-            .chain(x.iter().map(|z| z.im))
-            .collect();
+        let parts = lanes::collect(2 * x.len(), |i| {
+            x.get(i).map_or_else(|| x[i - x.len()].im, |z| z.re)
+        });
         let image = self.0.times(&parts);
         let (re, im) = image.split_at(x.len());
-        for ((y, &re), &im) in y.iter_mut().zip(re).zip(im) {
-            *y = c64::new(re, im);
-        }
+        lanes::for_each(y, |i, y| *y = c64::new(re[i], im[i]));
     }
 
     fn memory_bytes(&self) -> usize {

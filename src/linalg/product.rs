@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::{Csr, sparse};
+use super::{Csr, Scalar, sparse, vector};
 
 const MIN_ROWS_PER_TASK: usize = 256;
 
@@ -56,17 +56,16 @@ impl Accumulator {
 }
 
 /// Consecutive rows in the making.
-#[derive(Default)]
-pub struct Rows {
+pub struct Rows<T = f64> {
     ends: Vec<u32>,
     columns: Vec<u32>,
-    values: Vec<f64>,
+    values: Vec<T>,
 }
 
-impl Rows {
+impl<T> Rows<T> {
     /// Appends an entry to the last row, to the right of those that it has.
     #[inline]
-    pub fn push(&mut self, column: u32, value: f64) {
+    pub fn push(&mut self, column: u32, value: T) {
         self.columns.push(column);
         self.values.push(value);
     }
@@ -82,53 +81,67 @@ pub fn from_rows(shape: (usize, usize), fill: impl Fn(usize, &mut Accumulator) +
 }
 
 /// The matrix whose row i is what `fill(i, ..)` pushes, with about so many `entries` in all.
-pub fn from_sorted_rows(
+pub fn from_sorted_rows<T: Scalar>(
     shape: (usize, usize),
     entries: usize,
-    fill: impl Fn(usize, &mut Rows) + Sync,
-) -> Csr<f64> {
+    fill: impl Fn(usize, &mut Rows<T>) + Sync,
+) -> Csr<T> {
     build(shape, entries, || (), |i, (), rows| fill(i, rows))
 }
 
-fn build<S>(
+/// The matrix with these arrays, whose columns rise along each row.
+pub fn from_sorted_parts<T>(
+    shape: (usize, usize),
+    starts: Vec<u32>,
+    columns: Vec<u32>,
+    values: Vec<T>,
+) -> Csr<T> {
+    // SAFETY: the callers build valid rows, as every test checks here. A release build saves that pass, which is serial.
+    let matrix = unsafe { Csr::new_unchecked(sprs::CSR, shape, starts, columns, values) };
+    debug_assert!(matrix.check_compressed_structure().is_ok());
+    matrix
+}
+
+fn build<T: Scalar, S>(
     (height, width): (usize, usize),
     entries: usize,
     scratch: impl Fn() -> S + Sync,
-    fill: impl Fn(usize, &mut S, &mut Rows) + Sync,
-) -> Csr<f64> {
+    fill: impl Fn(usize, &mut S, &mut Rows<T>) + Sync,
+) -> Csr<T> {
     let tasks = (height / MIN_ROWS_PER_TASK).clamp(1, rayon::current_num_threads());
     let part = |task: usize| {
-        // The first part has room for the others.
-        let capacity = if task == 0 { entries } else { entries / tasks };
-        let (columns, values) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        let (mut rows, mut scratch) = (
-            Rows {
-                ends: Vec::new(),
-                columns,
-                values,
-            },
+        let (range, mut scratch) = (
+            height * task / tasks..height * (task + 1) / tasks,
             scratch(),
         );
-        for i in height * task / tasks..height * (task + 1) / tasks {
+        let mut rows = Rows {
+            ends: Vec::with_capacity(range.len()),
+            columns: Vec::with_capacity(entries / tasks),
+            values: Vec::with_capacity(entries / tasks),
+        };
+        for i in range {
             fill(i, &mut scratch, &mut rows);
             rows.ends.push(rows.columns.len() as u32);
         }
         rows
     };
-    let mut parts = (0..tasks)
-        .into_par_iter()
-        .map(part)
-        .collect::<Vec<_>>()
-        .into_iter();
-    let mut all = parts.next().unwrap_or_default();
-    for part in parts {
-        all.ends
-            .extend(part.ends.iter().map(|end| end + all.columns.len() as u32));
-        all.columns.extend(part.columns);
-        all.values.extend(part.values);
+    let parts: Vec<Rows<T>> = (0..tasks).into_par_iter().map(part).collect();
+    let mut starts = Vec::with_capacity(height + 1);
+    starts.push(0);
+    for part in &parts {
+        let offset = starts[starts.len() - 1];
+        starts.extend(part.ends.iter().map(|end| offset + end));
     }
-    all.ends.insert(0, 0);
-    Csr::new((height, width), all.ends, all.columns, all.values)
+    let (columns, values) = parts
+        .into_iter()
+        .map(|part| (part.columns, part.values))
+        .unzip();
+    from_sorted_parts(
+        (height, width),
+        starts,
+        vector::concatenate(columns),
+        vector::concatenate(values),
+    )
 }
 
 /// A B
@@ -150,7 +163,6 @@ pub fn galerkin(a: &Csr<f64>, p: &Csr<f64>, p_transposed: &Csr<f64>) -> Csr<f64>
 mod tests {
     use super::*;
     use crate::control::Job;
-    use crate::linalg::vector;
 
     #[test]
     fn a_product_acts_as_its_factors_do_on_any_number_of_threads() {

@@ -1,15 +1,12 @@
 //! Sparse matrices in compressed rows, and their products with vectors.
 
-use rayon::prelude::*;
-
-pub use super::product::{from_rows, from_sorted_rows, galerkin, matrix_product};
-use super::{Operator, Scalar};
+pub use super::product::{
+    from_rows, from_sorted_parts, from_sorted_rows, galerkin, matrix_product,
+};
+use super::{Operator, Scalar, lanes};
 
 /// Compressed rows with sorted columns. A symmetric matrix stores both triangles.
 pub type Csr<T> = sprs::CsMatI<T, u32>;
-
-/// Rows in one parallel task: enough to hide the cost of handing it over.
-const ROWS_PER_TASK: usize = 4096;
 
 /// The columns and values of row `i`.
 #[inline]
@@ -53,15 +50,15 @@ pub fn transpose<T: Scalar>(a: &Csr<T>) -> Csr<T> {
 
 pub fn diagonal<T: Scalar>(a: &Csr<T>) -> Vec<T> {
     let entry = |i| {
-        entries(a, i)
-            .find(|&(j, _)| j == i)
-            .map_or(T::default(), |(_, value)| value)
+        let (columns, values) = row(a, i);
+        // Counting has no branch to mispredict, as a search has.
+        let place = columns.iter().filter(|&&j| j < i as u32).count();
+        match columns.get(place) {
+            Some(&j) if j == i as u32 => values[place],
+            _ => T::default(),
+        }
     };
-    (0..a.rows())
-        .into_par_iter()
-        .with_min_len(ROWS_PER_TASK)
-        .map(entry)
-        .collect()
+    lanes::collect(a.rows(), entry)
 }
 
 pub fn memory_bytes<T>(a: &Csr<T>) -> usize {
@@ -71,19 +68,7 @@ pub fn memory_bytes<T>(a: &Csr<T>) -> usize {
 /// y = A x, for one column and a matrix of any shape.
 pub fn multiply<T: Scalar>(a: &Csr<T>, x: &[T], y: &mut [T]) {
     assert_eq!((a.rows(), a.cols()), (y.len(), x.len()));
-    let (starts, columns, values) = (row_starts(a), a.indices(), a.data());
-    y.par_chunks_mut(ROWS_PER_TASK)
-        .enumerate()
-        .for_each(|(task, y)| {
-            for (y, ends) in y.iter_mut().zip(starts[task * ROWS_PER_TASK..].windows(2)) {
-                let range = ends[0] as usize..ends[1] as usize;
-                *y = columns[range.clone()]
-                    .iter()
-                    .zip(&values[range])
-                    .map(|(&j, &a)| a * x[j as usize])
-                    .sum();
-            }
-        });
+    lanes::set_product::<T, 1>(a, x.as_chunks().0, y.as_chunks_mut().0);
 }
 
 /// A x, for one column and a matrix of any shape.

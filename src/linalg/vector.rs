@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Scalar;
 
 /// Entries in one parallel task.
-const CHUNK: usize = 16_384;
+pub(super) const CHUNK: usize = 16_384;
 /// Independent partial sums, which the compiler turns into SIMD.
 const LANES: usize = 8;
 
@@ -77,15 +77,45 @@ pub fn axpy<T: Scalar>(a: T, x: &[T], y: &mut [T]) {
 
 /// x *= a
 pub fn scale<T: Scalar>(a: T, x: &mut [T]) {
-    for x in x {
-        *x *= a;
+    let chunk = |x: &mut [T]| x.iter_mut().for_each(|x| *x *= a);
+    if x.len() <= CHUNK {
+        chunk(x);
+    } else {
+        x.par_chunks_mut(CHUNK).for_each(chunk);
     }
 }
 
 /// x − y
 pub fn difference<T: Scalar>(x: &[T], y: &[T]) -> Vec<T> {
     assert_eq!(x.len(), y.len());
-    x.iter().zip(y).map(|(&x, &y)| x - y).collect()
+    let pairs = x.par_iter().zip(y).with_min_len(CHUNK);
+    pairs.map(|(&x, &y)| x - y).collect()
+}
+
+/// f(xᵢ) for each entry. Unlike a loop, it shares the first touch of the new pages among the threads.
+pub fn map<T: Copy + Sync, U: Send>(x: &[T], f: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
+    x.par_iter().with_min_len(CHUNK).map(|&x| f(x)).collect()
+}
+
+pub fn copy<T: Copy + Send + Sync>(x: &[T]) -> Vec<T> {
+    map(x, |x| x)
+}
+
+/// The `parts` one after another, copied in parallel.
+pub fn concatenate<T: Copy + Default + Send + Sync>(mut parts: Vec<Vec<T>>) -> Vec<T> {
+    if parts.len() == 1 {
+        return parts.swap_remove(0);
+    }
+    let mut all = vec![T::default(); parts.iter().map(Vec::len).sum()];
+    let mut rest = &mut all[..];
+    let places: Vec<_> = parts
+        .iter()
+        .filter_map(|part| rest.split_off_mut(..part.len()))
+        .collect();
+    (places, parts)
+        .into_par_iter()
+        .for_each(|(place, part)| place.copy_from_slice(&part));
+    all
 }
 
 /// A vector whose real and imaginary parts are uniform in [−1, 1).

@@ -2,22 +2,31 @@
 //!
 //! (Gp)ₑ = p_b − p_a and (Πu)ₑ = ½ (u_a + u_b) · (x_b − x_a).
 
+use std::ops::Range;
+
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use crate::linalg::lanes::{self, Lanes};
+use crate::linalg::lanes::{self, Lanes, vectorised};
 use crate::linalg::scratch::{Buffer, Scratch};
-use crate::linalg::{Csr, sparse, vector};
+use crate::linalg::{Csr, sparse};
 
 pub(super) type Point = Vector3<f64>;
+
+/// A vector field u and a potential p at one vertex, which fill one vector register.
+pub type Nodal = Lanes<4>;
+/// The lane of p.
+pub const POTENTIAL: usize = 3;
 
 const MIN_EDGES_PER_THREAD: usize = 4096;
 
 /// The free edges, in the order of the unknowns, among all the vertices.
 pub struct EdgeGraph {
     ends: Vec<[u32; 2]>,
-    /// Half of each vertex's position.
-    halves: Vec<Lanes<3>>,
+    /// For each thread, its edges and the range of their vertices.
+    shares: Vec<[Range<usize>; 2]>,
+    /// Half of each vertex's position, and zero.
+    halves: Vec<Nodal>,
     dimension: usize,
     /// For each vertex, whether it lies on a PEC facet.
     pub on_wall: Vec<bool>,
@@ -39,8 +48,24 @@ impl EdgeGraph {
         dimension: usize,
         on_wall: Vec<bool>,
     ) -> Self {
-        let halves = points.iter().map(|point| (0.5 * point).into()).collect();
+        let halves = points
+            .iter()
+            .map(|point| (0.5 * point).push(0.0).into())
+            .collect();
+        let length = ends
+            .len()
+            .div_ceil(rayon::current_num_threads())
+            .max(MIN_EDGES_PER_THREAD);
+        let share = |(task, ends): (usize, &[[u32; 2]])| {
+            let widen = |(low, high): (u32, u32), &v: &u32| (low.min(v), high.max(v));
+            let (low, high) = ends.as_flattened().iter().fold((u32::MAX, 0), widen);
+            [
+                task * length..task * length + ends.len(),
+                low as usize..high as usize + 1,
+            ]
+        };
         Self {
+            shares: ends.par_chunks(length).enumerate().map(share).collect(),
             ends,
             halves,
             dimension,
@@ -63,7 +88,7 @@ impl EdgeGraph {
     pub fn points(&self) -> Vec<Point> {
         self.halves
             .iter()
-            .map(|&half| 2.0 * Point::from(half))
+            .map(|&[x, y, z, _]| 2.0 * Point::new(x, y, z))
             .collect()
     }
 
@@ -72,108 +97,128 @@ impl EdgeGraph {
     }
 
     #[inline(always)]
-    fn half_edge(&self, [a, b]: [u32; 2]) -> Lanes<3> {
-        let (a, b) = (self.halves[a as usize], self.halves[b as usize]);
-        let half = [b[0] - a[0], b[1] - a[1], b[2] - a[2]];
+    fn half_edge(&self, [a, b]: [u32; 2]) -> Nodal {
+        let mut half = self.halves[b as usize];
+        lanes::add(&mut half, -1.0, self.halves[a as usize]);
         if self.periods.is_empty() {
             half
         } else {
-            self.unwrapped(half)
+            self.unwrapped(Point::new(half[0], half[1], half[2]))
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn unwrapped(&self, half: Lanes<3>) -> Lanes<3> {
+    fn unwrapped(&self, half: Point) -> Nodal {
         let shorten = |half: Point, period: &Point| {
             half - 0.5 * (2.0 * half.dot(period) / period.norm_squared()).round() * period
         };
         // The second pass is for periods that are not at right angles.
-        self.periods
-            .iter()
-            .chain(&self.periods)
-            .fold(half.into(), shorten)
-            .into()
+        let periods = self.periods.iter().chain(&self.periods);
+        periods.fold(half, shorten).push(0.0).into()
     }
 
-    /// (Gᵀr, Πᵀr)
-    pub fn restrict<'a>(&self, r: &[f64], scratch: &'a Scratch) -> (Buffer<'a, 1>, Buffer<'a, 3>) {
-        let sums = self.gather(r, scratch, |ends, r| {
-            let [x, y, z] = self.half_edge(ends).map(|d| d * r);
-            [[x, y, z, -r], [x, y, z, r]]
-        });
-        let (mut p, mut u) = (scratch.take::<1>(sums.len()), scratch.take::<3>(sums.len()));
-        for ((p, u), &[x, y, z, divergence]) in p.iter_mut().zip(u.iter_mut()).zip(sums.iter()) {
-            (*p, *u) = ([divergence], [x, y, z]);
-        }
-        (p, u)
+    /// Πᵀr and Gᵀr
+    pub fn restrict<'a>(&self, r: &[f64], scratch: &'a Scratch) -> Buffer<'a, 4> {
+        self.gather(
+            r,
+            scratch,
+            #[inline(always)]
+            |ends| {
+                let [mut tail, mut head] = [self.half_edge(ends); 2];
+                lanes::add(&mut tail, 1.0, [-0.0, -0.0, -0.0, -1.0]);
+                lanes::add(&mut head, 1.0, [-0.0, -0.0, -0.0, 1.0]);
+                [tail, head]
+            },
+        )
     }
 
-    /// x += Gp + Πu
-    pub fn prolong(&self, p: &[Lanes<1>], u: &[Lanes<3>], x: &mut [f64]) {
-        lanes::for_each(x, |e, x| {
-            let ([a, b], d) = (
-                self.ends[e].map(|v| v as usize),
-                self.half_edge(self.ends[e]),
+    /// x += Πu + Gp
+    pub fn prolong(&self, fields: &[Nodal], x: &mut [f64]) {
+        lanes::for_each_piece(x, |start, x| {
+            let (ends, fields) = (&self.ends[start..], &fields[..self.halves.len()]);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (x, &[a, b]) in x.iter_mut().zip(ends) {
+                        let (tail, head) = (fields[a as usize], fields[b as usize]);
+                        let half = self.half_edge([a, b]);
+                        let along = |axis: usize| (tail[axis] + head[axis]) * half[axis];
+                        *x +=
+                            (head[POTENTIAL] - tail[POTENTIAL]) + (along(0) + along(1) + along(2));
+                    }
+                },
             );
-            let along = |axis: usize| (u[a][axis] + u[b][axis]) * d[axis];
-            *x += (p[b][0] - p[a][0]) + (along(0) + along(1) + along(2));
+        });
+    }
+
+    /// Gᵀr
+    pub fn divergence<'a>(&self, r: &[f64], scratch: &'a Scratch) -> Buffer<'a, 1> {
+        self.gather(r, scratch, |_| [[-1.0], [1.0]])
+    }
+
+    /// x += Gp
+    pub fn add_gradient(&self, p: &[f64], x: &mut [f64]) {
+        lanes::for_each_piece(x, |start, x| {
+            for (x, &[a, b]) in x.iter_mut().zip(&self.ends[start..]) {
+                *x += p[b as usize] - p[a as usize];
+            }
         });
     }
 
     /// For each vertex, the sum of `values` over its edges.
     pub fn vertex_sums(&self, values: &[f64]) -> Vec<f64> {
-        self.gather(values, &Scratch::default(), |_, value| [[value]; 2])
+        self.gather(values, &Scratch::default(), |_| [[1.0]; 2])
             .as_flattened()
             .to_vec()
     }
 
-    /// Sums at the vertices what each edge `gives` to its two ends, from its entry of `values`.
+    /// Sums at the vertices each edge's entry of `values`, times the `weights` of its two ends.
     fn gather<'a, const N: usize>(
         &self,
         values: &[f64],
         scratch: &'a Scratch,
-        gives: impl Fn([u32; 2], f64) -> [Lanes<N>; 2] + Sync,
+        weights: impl Fn([u32; 2]) -> [Lanes<N>; 2] + Sync + Copy,
     ) -> Buffer<'a, N> {
-        let share = self
-            .ends
-            .len()
-            .div_ceil(rayon::current_num_threads())
-            .max(MIN_EDGES_PER_THREAD);
-        // The first thread has all vertices. The others need only the range that their edges touch.
-        let part = |(task, (ends, values)): (usize, (&[[u32; 2]], &[f64]))| {
-            let range = match task {
-                0 => 0..self.halves.len(),
-                _ => {
-                    let widen = |(low, high): (u32, u32), &vertex: &u32| {
-                        (low.min(vertex), high.max(vertex))
-                    };
-                    let (low, high) = ends.as_flattened().iter().fold((u32::MAX, 0), widen);
-                    low as usize..high as usize + 1
-                }
-            };
-            let mut buffer = scratch.zeros::<N>(range.len());
-            let sums = &mut *buffer;
-            for (&[a, b], &value) in ends.iter().zip(values) {
-                let [to_a, to_b] = gives([a, b], value);
-                lanes::add(&mut sums[a as usize - range.start], 1.0, to_a);
-                lanes::add(&mut sums[b as usize - range.start], 1.0, to_b);
-            }
-            (range, buffer)
+        let sum = |[edges, vertices]: &[Range<usize>; 2]| {
+            let mut buffer = scratch.zeros::<N>(vertices.len());
+            let (sums, first) = (&mut *buffer, vertices.start);
+            let terms = self.ends[edges.clone()].iter().zip(&values[edges.clone()]);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    // Edges with the same tail follow each other, and their sum there stays in a register.
+                    let (mut tail, mut at_tail) = (first, [0.0; N]);
+                    for (&[a, b], &value) in terms {
+                        if a as usize != tail {
+                            lanes::add(&mut sums[tail - first], 1.0, at_tail);
+                            (tail, at_tail) = (a as usize, [0.0; N]);
+                        }
+                        let [of_tail, of_head] = weights([a, b]);
+                        lanes::add(&mut at_tail, value, of_tail);
+                        lanes::add(&mut sums[b as usize - first], value, of_head);
+                    }
+                    if let Some(sum) = sums.get_mut(tail - first) {
+                        lanes::add(sum, 1.0, at_tail);
+                    }
+                },
+            );
+            buffer
         };
-        let parts = self
-            .ends
-            .par_chunks(share)
-            .zip(values.par_chunks(share))
-            .enumerate()
-            .map(part);
-        let mut parts = parts.collect::<Vec<_>>().into_iter();
-        let mut sums = parts
-            .next()
-            .map_or_else(|| scratch.zeros(self.halves.len()), |(_, sums)| sums);
-        for (range, part) in parts {
-            vector::axpy(1.0, part.as_flattened(), sums[range].as_flattened_mut());
+        if let [[edges, _]] = &self.shares[..] {
+            return sum(&[edges.clone(), 0..self.halves.len()]);
         }
-        sums
+        let parts: Vec<Buffer<N>> = self.shares.par_iter().map(sum).collect();
+        let mut total = scratch.take::<N>(self.halves.len());
+        lanes::for_each_piece(&mut total, |start, sums| {
+            sums.fill([0.0; N]);
+            for ([_, vertices], part) in self.shares.iter().zip(&parts) {
+                for v in vertices.start.max(start)..vertices.end.min(start + sums.len()) {
+                    lanes::add(&mut sums[v - start], 1.0, part[v - vertices.start]);
+                }
+            }
+        });
+        total
     }
 
     /// G

@@ -7,14 +7,13 @@
 //!
 //! It fails if β varies by more than about 1e14 among the cells where it is negligible.
 
-use std::sync::Arc;
-
 use super::hx::Inverse;
 use crate::control::{Job, Result};
 use crate::linalg::amg::Multigrid;
 use crate::linalg::krylov::{self, Method, Projection, Settings};
 use crate::linalg::projector::FACTORED_COLUMNS;
-use crate::linalg::{Complexified, Csr, Operator, Scalar, c64, sparse, vector};
+use crate::linalg::sweep::Sweeps;
+use crate::linalg::{Csr, Operator, Scalar, c64, lanes, sparse, vector};
 
 const INNER: Settings = Settings {
     method: Method::Gmres,
@@ -29,13 +28,14 @@ const CLEAN: f64 = 1e-14;
 pub struct GradientPart {
     gram: Gram,
     /// An inverse of S with |β| for β.
-    preconditioner: Complexified,
+    preconditioner: Inverse,
 }
 
 /// S, applied factor by factor: a potential that is constant on a good conductor then has exactly no current there.
 struct Gram {
     basis: Csr<c64>,
-    mass: Csr<c64>,
+    moments: Csr<c64>,
+    mass: Sweeps<c64>,
 }
 
 impl GradientPart {
@@ -46,16 +46,22 @@ impl GradientPart {
         positive_mass: &Csr<f64>,
         job: &Job,
     ) -> Result<Self> {
-        let gram = sparse::galerkin(positive_mass, basis, &sparse::transpose(basis));
-        let inverse: Arc<dyn Operator<f64>> = if gram.rows() <= FACTORED_COLUMNS {
-            Arc::new(Inverse::exact(&gram, &job.quiet())?)
+        let moments = sparse::transpose(basis);
+        let gram = sparse::galerkin(positive_mass, basis, &moments);
+        let preconditioner = if gram.rows() <= FACTORED_COLUMNS {
+            Inverse::exact(&gram, &job.quiet())?
         } else {
-            Arc::new(Multigrid::new(&gram, job)?)
+            Inverse::Multigrid(Multigrid::new(&gram, job)?)
         };
-        let basis = basis.map(|&entry| c64::from(entry));
+        let [basis, moments] = [basis, &moments].map(|real| real.map(|&entry| c64::from(entry)));
+        let mass = Sweeps::new(&mass);
         Ok(Self {
-            gram: Gram { basis, mass },
-            preconditioner: Complexified(inverse),
+            gram: Gram {
+                basis,
+                moments,
+                mass,
+            },
+            preconditioner,
         })
     }
 
@@ -63,11 +69,13 @@ impl GradientPart {
     pub fn split<T: Scalar>(&self, b: &[T]) -> (Vec<T>, Vec<T>) {
         let (mut rest, mut field) = (converted::<T, c64>(b), vec![c64::ZERO; b.len()]);
         for _ in 0..REFINEMENTS {
-            let moments = sparse::transposed_product(&self.gram.basis, &rest);
-            if vector::norm(&moments) <= CLEAN * vector::norm(b) {
+            let moments = sparse::product(&self.gram.moments, &rest);
+            let (left, clean) = (vector::norm(&moments), CLEAN * vector::norm(b));
+            if left <= clean {
                 break;
             }
-            let more = self.field(&moments);
+            // Moments that are nearly clean need few digits.
+            let more = self.field(&moments, INNER.tolerance.max(0.01 * clean / left));
             rest = vector::difference(&rest, &self.gram.mass.times(&more));
             vector::axpy(c64::ONE, &more, &mut field);
         }
@@ -75,12 +83,12 @@ impl GradientPart {
     }
 
     /// ZS⁻¹ times the `moments`.
-    fn field(&self, moments: &[c64]) -> Vec<c64> {
+    fn field(&self, moments: &[c64], tolerance: f64) -> Vec<c64> {
         let solved = krylov::solve_unobserved(
             &self.gram,
-            &self.preconditioner,
+            &InTwoLanes(&self.preconditioner),
             moments,
-            &INNER,
+            &Settings { tolerance, ..INNER },
             &Job::silent(),
         );
         let potentials = solved.map_or_else(
@@ -102,8 +110,11 @@ impl<T: Scalar> Projection<T> for GradientPart {
 
     fn solution(&self, x: &[T]) -> Vec<T> {
         let x: Vec<c64> = converted(x);
-        let moments = sparse::transposed_product(&self.gram.basis, &self.gram.mass.times(&x));
-        converted(&vector::difference(&x, &self.field(&moments)))
+        let moments = sparse::product(&self.gram.moments, &self.gram.mass.times(&x));
+        converted(&vector::difference(
+            &x,
+            &self.field(&moments, INNER.tolerance),
+        ))
     }
 }
 
@@ -114,14 +125,33 @@ impl Operator<c64> for Gram {
 
     fn apply(&self, p: &[c64], y: &mut [c64]) {
         let current = self.mass.times(&sparse::product(&self.basis, p));
-        y.copy_from_slice(&sparse::transposed_product(&self.basis, &current));
+        sparse::multiply(&self.moments, &current, y);
     }
 
     fn memory_bytes(&self) -> usize {
-        self.basis.memory_bytes() + self.mass.memory_bytes()
+        self.basis.memory_bytes() + self.moments.memory_bytes() + self.mass.memory_bytes()
+    }
+}
+
+/// A real inverse that takes the real and the imaginary part in one pass.
+struct InTwoLanes<'a>(&'a Inverse);
+
+impl Operator<c64> for InTwoLanes<'_> {
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    fn apply(&self, b: &[c64], x: &mut [c64]) {
+        let (mut load, mut parts) = (vector::map(b, |b| [b.re, b.im]), vec![[0.0; 2]; b.len()]);
+        self.0.solve(2, &mut load, &mut parts);
+        lanes::for_each(x, |i, x| *x = c64::new(parts[i][0], parts[i][1]));
+    }
+
+    fn memory_bytes(&self) -> usize {
+        0
     }
 }
 
 fn converted<T: Scalar, U: Scalar>(x: &[T]) -> Vec<U> {
-    x.iter().map(|x| U::from_complex(x.to_complex())).collect()
+    vector::map(x, |x| U::from_complex(x.to_complex()))
 }

@@ -142,12 +142,12 @@ pub enum SparseMatrix {
 
 impl SparseMatrix {
     pub fn real(a: Csr<f64>) -> Self {
-        let triangle = Arc::new(Sweeps::with_all_rows(&a));
+        let triangle = Arc::new(Sweeps::new(&a));
         Self::Real(Arc::new(a), triangle)
     }
 
     pub fn complex(a: Csr<c64>) -> Self {
-        let triangle = Arc::new(Sweeps::with_all_rows(&a));
+        let triangle = Arc::new(Sweeps::new(&a));
         Self::Complex(Arc::new(a), triangle)
     }
 

@@ -231,7 +231,7 @@ impl Solver<'_> {
             load,
             &self.settings,
             job,
-            observer,
+            Some(observer),
         )?;
         // Unprotected, x grows along the null space until its rounding errors match what cannot be solved for.
         if stop == Stop::Rounding && !is_safeguarded && system.incompatibility.is_some() {

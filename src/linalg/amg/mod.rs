@@ -103,40 +103,36 @@ impl Multigrid {
         })))
     }
 
-    /// Replaces b by an approximation of A⁻¹b, in each lane.
-    pub fn solve<const N: usize>(&self, b: &mut [Lanes<N>]) {
+    /// x ≈ A⁻¹b, in each lane. It overwrites `b`.
+    pub fn solve<const N: usize>(&self, b: &mut [Lanes<N>], x: &mut [Lanes<N>]) {
         match self {
-            Self::Direct(factor) => factor.solve(b),
-            Self::Level(level) if level.twice => {
-                let (mut x, mut r) = (
-                    level.scratch.take::<N>(b.len()),
-                    level.scratch.zeros::<N>(b.len()),
-                );
+            Self::Direct(factor) => {
                 x.copy_from_slice(b);
-                level.cycle(&mut x);
-                level.matrix.residual(b, &x, &mut r);
-                level.cycle(&mut r);
-                b.copy_from_slice(&x);
-                vector::axpy(1.0, r.as_flattened(), b.as_flattened_mut());
+                factor.solve(x);
             }
-            Self::Level(level) => level.cycle(b),
+            Self::Level(level) if level.twice => {
+                let [mut r, mut more] = [(); 2].map(|()| level.scratch.take::<N>(b.len()));
+                r.copy_from_slice(b);
+                level.cycle(&mut r, x);
+                level.matrix.residual(b, x, &mut r);
+                level.cycle(&mut r, &mut more);
+                vector::axpy(1.0, more.as_flattened(), x.as_flattened_mut());
+            }
+            Self::Level(level) => level.cycle(b, x),
         }
     }
 }
 
 impl Level {
-    fn cycle<const N: usize>(&self, b: &mut [Lanes<N>]) {
-        let (mut x, mut r) = (
-            self.scratch.zeros::<N>(b.len()),
-            self.scratch.zeros::<N>(b.len()),
-        );
-        self.matrix.forward(b, &mut x, &mut r);
-        let mut coarse = self.scratch.zeros::<N>(self.restriction.rows());
-        lanes::add_product(&self.restriction, &r, &mut coarse);
-        self.coarse.solve(&mut coarse);
-        lanes::add_product(&self.prolongation, &coarse, &mut x);
-        self.matrix.backward(b, &mut x);
-        b.copy_from_slice(&x);
+    fn cycle<const N: usize>(&self, b: &mut [Lanes<N>], x: &mut [Lanes<N>]) {
+        let coarse_size = self.restriction.rows();
+        let [mut r, mut coarse_b, mut coarse_x] =
+            [b.len(), coarse_size, coarse_size].map(|size| self.scratch.take::<N>(size));
+        self.matrix.forward(b, x, &mut r);
+        lanes::set_product(&self.restriction, &r, &mut coarse_b);
+        self.coarse.solve(&mut coarse_b, &mut coarse_x);
+        lanes::add_product(&self.prolongation, &coarse_x, x);
+        self.matrix.backward(b, x);
     }
 }
 
@@ -149,9 +145,10 @@ impl Operator<f64> for Multigrid {
     }
 
     fn apply(&self, b: &[f64], x: &mut [f64]) {
-        x.copy_from_slice(b);
-        x.chunks_mut(self.size().max(1))
-            .for_each(|x| self.solve(lanes::single_mut(x)));
+        let (n, mut b) = (self.size().max(1), vector::copy(b));
+        for (b, x) in b.chunks_mut(n).zip(x.chunks_mut(n)) {
+            self.solve(lanes::single_mut(b), lanes::single_mut(x));
+        }
     }
 
     fn memory_bytes(&self) -> usize {

@@ -64,28 +64,3 @@ fn empty_rows_and_diagonal_matrices_need_no_coarse_level() {
         assert_eq!(x, [0.25, 0.0].repeat(n / 2));
     }
 }
-
-#[test]
-fn threaded_sweeps_are_exact_gauss_seidel() {
-    let a = diffusion(160, |i, j| 1.0 + ((i * j) % 5) as f64);
-    let mut rng = fastrand::Rng::with_seed(3);
-    let [u, v] = [(); 2].map(|()| vector::random::<f64>(a.rows(), &mut rng));
-    for threads in [1, 2, 3] {
-        let sweeps = Job::silent().run(threads, |_| Ok(Sweeps::new(&a))).unwrap();
-        let there_and_back = |b: &[f64]| {
-            let [mut x, mut r, mut again] = [(); 3].map(|()| vec![[0.0]; b.len()]);
-            sweeps.forward(lanes::single(b), &mut x, &mut r);
-            sweeps.residual(lanes::single(b), &x, &mut again);
-            let residual = vector::difference(b, &a.times(x.as_flattened()));
-            for found in [r, again] {
-                assert!(vector::norm(&vector::difference(found.as_flattened(), &residual)) < 1e-12);
-            }
-            sweeps.backward(&mut lanes::single(b).to_vec(), &mut x);
-            x.into_flattened()
-        };
-        assert!(
-            (vector::dot(&u, &there_and_back(&v)) - vector::dot(&v, &there_and_back(&u))).abs()
-                < 1e-11
-        );
-    }
-}

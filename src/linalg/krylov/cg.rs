@@ -75,7 +75,7 @@ impl<T: Scalar> Recurrence<T> for Cg<'_, T> {
     }
 
     fn correction(&self) -> Vec<T> {
-        self.x.clone()
+        vector::copy(&self.x)
     }
 
     fn residual_mut(&mut self) -> Option<&mut Vec<T>> {

@@ -61,6 +61,6 @@ impl<T: Scalar> Recurrence<T> for Cocg<'_, T> {
     }
 
     fn correction(&self) -> Vec<T> {
-        self.x.clone()
+        vector::copy(&self.x)
     }
 }

@@ -8,6 +8,8 @@
 //! On a singular system, and in GMRES, the recurrence stalls instead. A plateau alone proves nothing,
 //! so it is compared with that error too.
 
+use rayon::prelude::*;
+
 use super::cg::Cg;
 use super::cocg::Cocg;
 use super::gmres::Gmres;
@@ -48,15 +50,16 @@ pub fn solve_singular<T: Scalar>(
     b: &[T],
     settings: &Settings,
     job: &Job,
-    observer: &mut Observer,
+    observer: Option<&mut Observer>,
 ) -> Result<Solution<T>> {
     // A power of two changes no digit, and keeps squares in range in any units.
     let largest = b
-        .iter()
+        .par_iter()
+        .with_min_len(vector::CHUNK)
         .map(|b| b.re().abs().max(b.im().abs()))
-        .fold(f64::MIN_POSITIVE, f64::max);
+        .reduce(|| f64::MIN_POSITIVE, f64::max);
     let unit = largest.log2().floor().exp2();
-    let b: Vec<T> = b.iter().map(|&b| b / unit).collect();
+    let b = vector::map(b, |b| b / unit);
     let b_norm = vector::norm(&b);
     let history = vec![if b_norm == 0.0 { 0.0 } else { 1.0 }];
     let projection = &InForce::new();
@@ -118,7 +121,7 @@ struct Run<'a, 'o, T> {
     b_norm: f64,
     settings: &'a Settings,
     job: &'a Job,
-    observer: &'a mut Observer<'o>,
+    observer: Option<&'a mut Observer<'o>>,
     history: Vec<f64>,
     extremes: Option<Extremes>,
 }
@@ -155,7 +158,7 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
         let x = vec![T::default(); self.b.len()];
         let mut current = Iterate {
             x,
-            r: self.b.clone(),
+            r: vector::copy(&self.b),
             residual: self.history[0],
         };
         let (mut target, mut failures) = (tolerance, 0);
@@ -252,7 +255,7 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
     /// Runs the recurrence from `start` until it pauses.
     fn pass(&mut self, start: &Iterate<T>, target: f64) -> Result<(Iterate<T>, Pause)> {
         let r = self.projection.get().map_or_else(
-            || start.r.clone(),
+            || vector::copy(&start.r),
             |projection| projection.residual(&start.r),
         );
         let mut recurrence = self.recurrence(r);
@@ -297,11 +300,10 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
             } else {
                 None
             };
-            if end.is_some()
-                || trend
-                    .steps
-                    .is_multiple_of(1 + trend.steps / ESTIMATE_GROWTH)
-            {
+            let is_due = trend
+                .steps
+                .is_multiple_of(1 + trend.steps / ESTIMATE_GROWTH);
+            if end.is_some() || is_due && self.observer.is_some() {
                 self.estimate(recurrence);
             }
             if self.report(end.as_ref().map_or(residual, |(end, _)| end.residual)) {
@@ -326,7 +328,9 @@ impl<'a, T: Scalar> Run<'a, '_, T> {
             extremes: self.extremes,
         };
         self.history.push(residual);
-        (self.observer)(&step).is_break()
+        self.observer
+            .as_mut()
+            .is_some_and(|observer| observer(&step).is_break())
     }
 
     fn estimate(&mut self, recurrence: &dyn Recurrence<T>) {

@@ -104,6 +104,6 @@ impl<T: Scalar> Recurrence<T> for Minres<'_, T> {
     }
 
     fn correction(&self) -> Vec<T> {
-        self.x.clone()
+        vector::copy(&self.x)
     }
 }

@@ -116,7 +116,7 @@ pub fn solve<T: Scalar>(
     job: &Job,
     observer: &mut Observer,
 ) -> Result<Solution<T>> {
-    solve_singular(a, preconditioner, None, b, settings, job, observer)
+    solve_singular(a, preconditioner, None, b, settings, job, Some(observer))
 }
 
 /// [`solve`] with nobody watching.
@@ -127,9 +127,7 @@ pub fn solve_unobserved<T: Scalar>(
     settings: &Settings,
     job: &Job,
 ) -> Result<Solution<T>> {
-    solve(a, preconditioner, b, settings, job, &mut |_| {
-        ControlFlow::Continue(())
-    })
+    solve_singular(a, preconditioner, None, b, settings, job, None)
 }
 
 /// One unbroken run of a method on A d = r, from d = 0.

@@ -20,7 +20,7 @@ use super::{
     hx,
 };
 use crate::control::Result;
-use crate::linalg::{Csr, Operator, sparse, vector};
+use crate::linalg::{Csr, Operator, lanes, sparse};
 
 pub const AUXILIARY: Family = Family {
     name: "auxiliary",
@@ -123,29 +123,42 @@ type Shared = Arc<dyn Operator<f64>>;
 
 /// P C Pᵀ: an operator C on a subspace, seen from the space that P includes it in.
 pub struct Correction {
-    pub inclusion: Csr<f64>,
-    pub inner: Shared,
+    inclusion: Csr<f64>,
+    restriction: Csr<f64>,
+    inner: Shared,
 }
 
 impl Correction {
+    pub fn new(inclusion: Csr<f64>, inner: Shared) -> Self {
+        Self {
+            restriction: sparse::transpose(&inclusion),
+            inclusion,
+            inner,
+        }
+    }
+
+    /// That of the whole space.
+    pub fn size(&self) -> usize {
+        self.inclusion.rows()
+    }
+
     /// y += P C Pᵀ r, column by column.
     pub fn add(&self, r: &[f64], y: &mut [f64]) {
         let (n, m) = self.inclusion.shape();
         if m == 0 {
             return;
         }
-        let restricted = Vec::from_iter(
-            r.chunks(n)
-                .map(|r| sparse::transposed_product(&self.inclusion, r)),
-        )
-        .concat();
+        let mut restricted = vec![0.0; r.len() / n * m];
+        for (r, restricted) in r.chunks(n).zip(restricted.chunks_mut(m)) {
+            sparse::multiply(&self.restriction, r, restricted);
+        }
         for (w, y) in self.inner.times(&restricted).chunks(m).zip(y.chunks_mut(n)) {
-            vector::axpy(1.0, &sparse::product(&self.inclusion, w), y);
+            lanes::add_product(&self.inclusion, lanes::single(w), lanes::single_mut(y));
         }
     }
 
     pub fn memory_bytes(&self) -> usize {
-        sparse::memory_bytes(&self.inclusion) + self.inner.memory_bytes()
+        self.inclusion.memory_bytes() + self.restriction.memory_bytes() + self.inner.memory_bytes()
     }
 }
 
@@ -176,10 +189,7 @@ fn build(setup: &Setup) -> Result<Built> {
     };
     Ok(Built::real(Auxiliary {
         smoother,
-        correction: Correction {
-            inclusion: subspace.inclusion,
-            inner,
-        },
+        correction: Correction::new(subspace.inclusion, inner),
     }))
 }
 

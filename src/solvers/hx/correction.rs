@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::inverse::Inverse;
 use crate::linalg::lanes::{self, Lanes};
-use crate::linalg::scratch::Scratch;
+use crate::linalg::scratch::{Buffer, Scratch};
 use crate::linalg::{Csr, Operator};
-use crate::solvers::EdgeGraph;
+use crate::solvers::edges::{EdgeGraph, POTENTIAL};
 
 pub trait Correction: Send + Sync {
     /// Adds to `x` the correction for the residual `r`.
@@ -24,18 +24,35 @@ pub struct NodalCorrection {
 
 impl Correction for NodalCorrection {
     fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
-        fn solve<const N: usize>(inverse: Option<&Inverse>, b: &mut [Lanes<N>]) {
+        fn solve<'a, const N: usize>(
+            inverse: Option<&Inverse>,
+            used: usize,
+            b: &mut [Lanes<N>],
+            scratch: &'a Scratch,
+        ) -> Buffer<'a, N> {
+            let mut x = scratch.take(b.len());
             match inverse {
-                Some(inverse) => inverse.solve(b),
-                None => b.fill([0.0; N]),
+                Some(inverse) => inverse.solve(used, b, &mut x),
+                None => x.fill([0.0; N]),
             }
+            x
         }
-        let (mut p, mut u) = self.edges.restrict(r, scratch);
-        rayon::join(
-            || solve::<1>(self.gradient.as_ref(), &mut p),
-            || solve::<3>(self.vector.as_ref(), &mut u),
+        let mut loads = self.edges.restrict(r, scratch);
+        let mut charges = scratch.take::<1>(loads.len());
+        lanes::for_each(&mut charges, |v, charge| *charge = [loads[v][POTENTIAL]]);
+        let (potential, mut fields) = rayon::join(
+            || solve(self.gradient.as_ref(), 1, &mut charges, scratch),
+            || {
+                solve(
+                    self.vector.as_ref(),
+                    self.edges.dimension(),
+                    &mut loads,
+                    scratch,
+                )
+            },
         );
-        self.edges.prolong(&p, &u, x);
+        lanes::for_each(&mut fields, |v, field| field[POTENTIAL] = potential[v][0]);
+        self.edges.prolong(&fields, x);
     }
 
     fn memory_bytes(&self) -> usize {
@@ -48,6 +65,36 @@ impl Correction for NodalCorrection {
     }
 }
 
+/// G S⁻¹Gᵀ alone.
+pub struct GradientCorrection {
+    pub edges: Arc<EdgeGraph>,
+    pub inverse: Inverse,
+}
+
+impl Correction for GradientCorrection {
+    fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
+        let mut charges = self.edges.divergence(r, scratch);
+        let mut potential = scratch.take::<1>(charges.len());
+        self.inverse.solve(1, &mut charges, &mut potential);
+        self.edges.add_gradient(potential.as_flattened(), x);
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.inverse.memory_bytes()
+    }
+}
+
+/// Several corrections for the same residual.
+impl Correction for Vec<Box<dyn Correction>> {
+    fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
+        self.iter().for_each(|term| term.add(r, x, scratch));
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.iter().map(|term| term.memory_bytes()).sum()
+    }
+}
+
 /// Any subspace, with P and Pᵀ as sparse matrices.
 pub struct Subspace {
     pub prolongation: Csr<f64>,
@@ -57,10 +104,10 @@ pub struct Subspace {
 
 impl Correction for Subspace {
     fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
-        let mut b = scratch.zeros::<1>(self.restriction.rows());
-        lanes::add_product(&self.restriction, lanes::single(r), &mut b);
-        self.inverse.solve(&mut b);
-        lanes::add_product(&self.prolongation, &b, lanes::single_mut(x));
+        let [mut load, mut weights] = [(); 2].map(|()| scratch.take::<1>(self.restriction.rows()));
+        lanes::set_product(&self.restriction, lanes::single(r), &mut load);
+        self.inverse.solve(1, &mut load, &mut weights);
+        lanes::add_product(&self.prolongation, &weights, lanes::single_mut(x));
     }
 
     fn memory_bytes(&self) -> usize {

@@ -50,15 +50,17 @@ impl Inverse {
         Err(Error::from(failure).at("an auxiliary problem of Hiptmair–Xu"))
     }
 
-    /// Replaces b by the solution, in each lane.
-    pub fn solve<const N: usize>(&self, b: &mut [Lanes<N>]) {
+    /// x ≈ A⁻¹b in the first `used` lanes. It overwrites `b`.
+    pub fn solve<const N: usize>(&self, used: usize, b: &mut [Lanes<N>], x: &mut [Lanes<N>]) {
         match self {
-            Self::Multigrid(multigrid) => multigrid.solve(b),
+            Self::Multigrid(multigrid) => multigrid.solve(b, x),
             Self::Exact { factor, kept, .. } => {
-                let places = || (0..N).flat_map(|lane| kept.iter().map(move |&i| (i, lane)));
-                let x = factor.times(&places().map(|(i, lane)| b[i][lane]).collect::<Vec<_>>());
-                b.fill([0.0; N]);
-                places().zip(x).for_each(|((i, lane), x)| b[i][lane] = x);
+                let places = || (0..used).flat_map(|lane| kept.iter().map(move |&i| (i, lane)));
+                let load: Vec<f64> = places().map(|(i, lane)| b[i][lane]).collect();
+                x.fill([0.0; N]);
+                places()
+                    .zip(factor.times(&load))
+                    .for_each(|((i, lane), value)| x[i][lane] = value);
             }
         }
     }
@@ -73,9 +75,10 @@ impl Operator<f64> for Inverse {
     }
 
     fn apply(&self, b: &[f64], x: &mut [f64]) {
-        x.copy_from_slice(b);
-        x.chunks_mut(self.size().max(1))
-            .for_each(|x| self.solve(lanes::single_mut(x)));
+        let (n, mut b) = (self.size().max(1), b.to_vec());
+        for (b, x) in b.chunks_mut(n).zip(x.chunks_mut(n)) {
+            self.solve(1, lanes::single_mut(b), lanes::single_mut(x));
+        }
     }
 
     fn memory_bytes(&self) -> usize {

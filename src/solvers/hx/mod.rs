@@ -71,9 +71,7 @@ impl HiptmairXu {
             Some(jacobi) => jacobi.apply(b, x),
             None => x.fill(0.0),
         }
-        self.corrections
-            .iter()
-            .for_each(|correction| correction.add(b, x, &self.scratch));
+        self.corrections.add(b, x, &self.scratch);
     }
 
     fn apply_sequential(&self, matrix: &Sweeps, sweep: &Sweep, b: &[f64], x: &mut [f64]) {
@@ -134,11 +132,6 @@ impl Operator<f64> for HiptmairXu {
             } => stars.memory_bytes(),
             Smoother::Sweeps { .. } => 0,
         };
-        smoother
-            + self
-                .corrections
-                .iter()
-                .map(|correction| correction.memory_bytes())
-                .sum::<usize>()
+        smoother + self.corrections.memory_bytes()
     }
 }

@@ -10,7 +10,7 @@
 use std::sync::Arc;
 
 use crate::control::{Job, Result};
-use crate::linalg::sweep::Sweeps;
+use crate::linalg::scratch::Scratch;
 use crate::linalg::{Csr, Operator, sparse, vector};
 use crate::solvers::auxiliary::Correction;
 use crate::solvers::multigrid::{Patches, Relaxation};
@@ -23,9 +23,8 @@ const LARGE_RATIO: usize = 25;
 pub struct Reduction {
     relaxation: Relaxation,
     sweeps: usize,
-    /// Whether the relaxation has no matrix but the system's own.
-    shares_matrix: bool,
     correction: Correction,
+    scratch: Scratch,
 }
 
 impl Reduction {
@@ -39,18 +38,11 @@ impl Reduction {
     ) -> Result<Self> {
         let ((a, triangle), inclusion) = (problem.real()?, lowest.inclusion);
         let is_stretched = lowest.problem.auxiliary.edges()?.is_stretched;
-        let is_regular = problem.null_space.is_none();
         let relaxation = if is_stretched {
-            Relaxation::Patches(Patches::new(
-                &problem.semidefinite(true)?,
-                &edge_patches(a, &inclusion),
-                job,
-            )?)
-        } else if is_regular {
-            Relaxation::Unknowns(Arc::clone(triangle))
+            let patches = edge_patches(a, &inclusion);
+            Relaxation::Patches(Patches::new(&problem.semidefinite(true)?, &patches, job)?)
         } else {
-            // Without β a gradient's row is zero, and must be left out.
-            Relaxation::Unknowns(Arc::new(Sweeps::new(a)))
+            Relaxation::Unknowns(Arc::clone(triangle))
         };
         let sweeps = if is_stretched || a.rows() < LARGE_RATIO * inclusion.cols() {
             least_sweeps
@@ -60,21 +52,24 @@ impl Reduction {
         Ok(Self {
             relaxation,
             sweeps,
-            shares_matrix: is_regular,
-            correction: Correction { inclusion, inner },
+            correction: Correction::new(inclusion, inner),
+            scratch: Scratch::default(),
         })
     }
 
     fn apply_to_column(&self, b: &[f64], x: &mut [f64]) {
-        let mut r = vec![0.0; b.len()];
-        self.relaxation.forward(b, x, &mut r);
+        let mut buffer = self.scratch.take::<1>(b.len());
+        let r = buffer.as_flattened_mut();
+        self.relaxation.forward(b, x, r);
         for _ in 1..self.sweeps {
-            let (load, mut update) = (r.clone(), vec![0.0; b.len()]);
-            self.relaxation.forward(&load, &mut update, &mut r);
-            vector::axpy(1.0, &update, x);
+            let mut buffers = [(); 2].map(|()| self.scratch.take::<1>(b.len()));
+            let [load, update] = buffers.each_mut().map(|buffer| buffer.as_flattened_mut());
+            vector::update(load, r, |_, r| r);
+            self.relaxation.forward(load, update, r);
+            vector::axpy(1.0, update, x);
         }
-        self.correction.add(&r, x);
-        (0..self.sweeps).for_each(|_| self.relaxation.backward(b, x, &mut r));
+        self.correction.add(r, x);
+        (0..self.sweeps).for_each(|_| self.relaxation.backward(b, x, r));
     }
 }
 
@@ -115,7 +110,7 @@ fn edge_patches(a: &Csr<f64>, inclusion: &Csr<f64>) -> Csr<f64> {
 
 impl Operator<f64> for Reduction {
     fn size(&self) -> usize {
-        self.correction.inclusion.rows()
+        self.correction.size()
     }
 
     fn apply(&self, b: &[f64], x: &mut [f64]) {
@@ -126,7 +121,6 @@ impl Operator<f64> for Reduction {
     }
 
     fn memory_bytes(&self) -> usize {
-        let shares_matrix = self.shares_matrix || matches!(self.relaxation, Relaxation::Patches(_));
-        self.relaxation.memory_bytes(shares_matrix) + self.correction.memory_bytes()
+        self.relaxation.memory_bytes(true) + self.correction.memory_bytes()
     }
 }

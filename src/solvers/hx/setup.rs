@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::correction::{Correction, NodalCorrection, Subspace};
+use super::correction::{Correction, GradientCorrection, NodalCorrection, Subspace};
 use super::inverse::Inverse;
 use super::safeguards::{self, ASSEMBLED, PRODUCT, UNPROTECTED};
 use super::{Cycle, HiptmairXu, Inner, Options, Part, Smoother, Sweep, collapse, loops, wall};
@@ -77,11 +77,14 @@ impl HiptmairXu {
             let z = sparse::transpose(relaxed.as_ref().unwrap_or(fields));
             let cure = setup.galerkin(z, |energies| Inverse::exact(energies, setup.job))?;
             // A correction that may overshoot must stay in the middle, for B to be positive. The one with L may,
-            // and so may the gradient's where it has the wall's vertices.
-            let is_last = cycle == Cycle::Additive
-                || cycle == Cycle::Multiplicative && !options.wall_vertices;
-            let place = hx.corrections.len().saturating_sub(usize::from(!is_last));
-            hx.corrections.insert(place, cure);
+            // and so may the gradient's. The loops' fields are nearly orthogonal to the gradients, and can join them.
+            let middle = hx.corrections.pop();
+            if cycle == Cycle::Multiplicative && options.has(Part::Gradient) {
+                let terms: Corrections = middle.into_iter().chain([cure]).collect();
+                hx.corrections.push(Box::new(terms));
+            } else {
+                hx.corrections.extend([cure].into_iter().chain(middle));
+            }
         }
         Ok(hx)
     }
@@ -115,12 +118,8 @@ impl Setup<'_> {
 
     /// The correction from the gradients alone.
     fn gradient_correction(&self, inverse: Inverse) -> Box<dyn Correction> {
-        let prolongation = self.edges.gradient();
-        Box::new(Subspace {
-            restriction: sparse::transpose(&prolongation),
-            prolongation,
-            inverse,
-        })
+        let edges = Arc::clone(&self.edges);
+        Box::new(GradientCorrection { edges, inverse })
     }
 
     fn corrections(&self, cycle: Cycle) -> Result<Corrections> {
@@ -248,7 +247,7 @@ impl Setup<'_> {
                 .map(|(e, p)| p * p * self.diagonal[e])
                 .sum()
         };
-        let scale: Vec<f64> = (0..restriction.rows()).map(scale).collect();
+        let scale: Vec<f64> = (0..restriction.rows()).into_par_iter().map(scale).collect();
         let kept = safeguards::significant(&sparse::diagonal(&product), &scale);
         let origin = if self.options.safeguards {
             PRODUCT

@@ -201,7 +201,7 @@ impl Multigrid {
     fn visit(&self, depth: usize, b: &[f64], x: &mut [f64], watcher: &mut Option<&mut Watcher>) {
         self.cycle(depth, b, x, watcher);
         if let (Shape::W, Some(grid)) = (self.shape, self.grids.get(depth)) {
-            let mut buffers = [(); 2].map(|()| self.scratch.zeros::<1>(b.len()));
+            let mut buffers = [(); 2].map(|()| self.scratch.take::<1>(b.len()));
             let [r, correction] = buffers.each_mut().map(|buffer| buffer.as_flattened_mut());
             grid.relaxation.matrix().apply(x, r);
             vector::update(r, b, |ax, b| b - ax);

@@ -14,7 +14,7 @@ use crate::control::{Job, Result};
 use crate::linalg::lanes::{self, single, single_mut};
 use crate::linalg::scratch::Scratch;
 use crate::linalg::sweep::Sweeps;
-use crate::linalg::{Csr, Operator, sparse};
+use crate::linalg::{Csr, Operator, sparse, vector};
 use crate::solvers::semidefinite::Semidefinite;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -48,7 +48,6 @@ impl Relaxation {
         })
     }
 
-    /// A, whose product leaves the rows without energy unwritten.
     pub fn matrix(&self) -> &dyn Operator<f64> {
         match self {
             Self::Unknowns(sweeps) => sweeps,
@@ -59,11 +58,7 @@ impl Relaxation {
     /// One sweep from x = 0, and r = b − Ax.
     pub fn forward(&self, b: &[f64], x: &mut [f64], r: &mut [f64]) {
         match self {
-            Self::Unknowns(sweeps) => {
-                x.fill(0.0);
-                r.copy_from_slice(b);
-                sweeps.forward(single(b), single_mut(x), single_mut(r));
-            }
+            Self::Unknowns(sweeps) => sweeps.forward(single(b), single_mut(x), single_mut(r)),
             Self::Patches(patches) => patches.forward(b, x, r),
         }
     }
@@ -72,7 +67,7 @@ impl Relaxation {
     pub fn backward(&self, b: &[f64], x: &mut [f64], work: &mut [f64]) {
         match self {
             Self::Unknowns(sweeps) => {
-                work.copy_from_slice(b);
+                vector::update(work, b, |_, b| b);
                 sweeps.backward(single_mut(work), single_mut(x));
             }
             Self::Patches(patches) => patches.backward(b, x),
@@ -134,7 +129,6 @@ impl GradientSweep {
         scratch: &Scratch,
     ) {
         sparse::multiply(&self.divergence, r, load);
-        potential.fill(0.0);
         self.nodal.forward(
             single(load),
             single_mut(potential),
