@@ -21,10 +21,27 @@ const FACES_PER_CHECK: usize = 1 << 14;
 /// A linear combination of parameters, sorted by parameter.
 type Combination = Vec<(u32, f64)>;
 
+/// One of the stored combinations, or its negative. The edges of a cut nearly all share theirs.
+#[derive(Clone, Copy, PartialEq)]
+struct Value(i32);
+
+impl Value {
+    const ZERO: Self = Self(0);
+
+    fn times(self, sign: i32) -> Self {
+        Self(self.0 * sign)
+    }
+
+    /// The place of its combination, and its sign.
+    fn parts(self) -> (usize, f64) {
+        (self.0.unsigned_abs() as usize, f64::from(self.0.signum()))
+    }
+}
+
 /// A basis of the cohomology.
 pub struct Basis {
-    /// One row per field, over the mesh's edges.
-    pub cuts: Csr<f64>,
+    /// One row per edge of the mesh, and one column per field.
+    pub by_edge: Csr<f64>,
     /// For each field, an edge on which it is 1 and the others are 0.
     pub seeds: Vec<usize>,
 }
@@ -46,7 +63,8 @@ pub fn cohomology(
         length: 1.0,
     };
     let forest = Forest::new(&complex, &region, &prefer, job)?;
-    Ok(Basis::new(&complex, &region, &forest, &prefer, job)?.cuts)
+    let basis = Basis::new(&complex, &region, &forest, &prefer, job)?;
+    Ok(sparse::transpose(&basis.by_edge))
 }
 
 impl Basis {
@@ -84,7 +102,9 @@ impl Basis {
 struct Propagation<'a> {
     complex: &'a Complex<'a>,
     unknown: Vec<bool>,
-    values: Vec<Combination>,
+    values: Vec<Value>,
+    /// What the values refer to. The first is empty.
+    combinations: Vec<Combination>,
     /// The unknown edges of each face of the region. Other faces count none.
     missing: Vec<u8>,
     /// Faces with at most one unknown edge. Any order gives the same basis, and the newest are still in the cache.
@@ -119,7 +139,8 @@ impl<'a> Propagation<'a> {
             .collect();
         Self {
             complex,
-            values: vec![Vec::new(); unknown.len()],
+            values: vec![Value::ZERO; unknown.len()],
+            combinations: vec![Vec::new()],
             unknown,
             ready: (0..missing.len() as u32)
                 .filter(|&face| missing[face as usize] == 1)
@@ -131,19 +152,49 @@ impl<'a> Propagation<'a> {
     }
 
     fn add_parameter(&mut self, edge: usize) {
-        self.fix(edge, vec![(self.seeds.len() as u32, 1.0)]);
+        let value = self.store(vec![(self.seeds.len() as u32, 1.0)]);
+        self.fix(edge, value);
         self.seeds.push(edge);
         self.substitutes.push(None);
     }
 
-    fn fix(&mut self, edge: usize, value: Combination) {
+    fn store(&mut self, combination: Combination) -> Value {
+        if combination.is_empty() {
+            return Value::ZERO;
+        }
+        self.combinations.push(combination);
+        Value(self.combinations.len() as i32 - 1)
+    }
+
+    #[inline]
+    fn sum(&mut self, x: Value, y: Value) -> Value {
+        if (x == Value::ZERO) | (y == Value::ZERO) | (x.0 == -y.0) {
+            Value(x.0 + y.0)
+        } else {
+            self.store_sum(x, y)
+        }
+    }
+
+    #[inline(never)]
+    fn store_sum(&mut self, x: Value, y: Value) -> Value {
+        let sum = [x, y]
+            .map(Value::parts)
+            .into_iter()
+            .fold(Vec::new(), |sum, (place, sign)| {
+                add(sum, sign, &self.combinations[place])
+            });
+        self.store(sum)
+    }
+
+    fn fix(&mut self, edge: usize, value: Value) {
         (self.unknown[edge], self.values[edge]) = (false, value);
         for &face in self.complex.edge_faces.of(edge) {
             let missing = &mut self.missing[face as usize];
             *missing = missing.saturating_sub(1);
-            if *missing == 1 {
-                self.ready.push(face);
-            }
+            // To take it back needs no branch, as to decide first would.
+            self.ready.push(face);
+            self.ready
+                .truncate(self.ready.len() - usize::from(*missing != 1));
         }
     }
 
@@ -154,15 +205,19 @@ impl<'a> Propagation<'a> {
             if face.is_multiple_of(FACES_PER_CHECK) {
                 job.check()?;
             }
-            let circulation = self
-                .complex
-                .rim(face)
-                .fold(Vec::new(), |sum, (edge, sign)| {
-                    add(sum, sign, &self.values[edge])
-                });
-            match self.complex.rim(face).find(|&(edge, _)| self.unknown[edge]) {
-                Some((edge, sign)) => self.fix(edge, add(Vec::new(), -sign, &circulation)),
-                None => self.constrain(circulation),
+            let (complex, mut circulation, mut open) = (self.complex, Value::ZERO, None);
+            for (edge, sign) in complex.rim(face) {
+                circulation = self.sum(circulation, self.values[edge].times(sign));
+                open = if self.unknown[edge] {
+                    Some((edge, sign))
+                } else {
+                    open
+                };
+            }
+            if let Some((edge, sign)) = open {
+                self.fix(edge, circulation.times(-sign));
+            } else if circulation != Value::ZERO {
+                self.constrain(self.combinations[circulation.parts().0].clone());
             }
         }
         Ok(())
@@ -182,7 +237,7 @@ impl<'a> Propagation<'a> {
     }
 
     fn into_basis(self, job: &Job) -> Result<Basis> {
-        let in_fields = |sum: &Combination, known: &[Combination]| {
+        let in_fields = |sum: &[(u32, f64)], known: &[Combination]| {
             sum.iter().fold(Vec::new(), |sum, &(parameter, weight)| {
                 add(sum, weight, &known[parameter as usize])
             })
@@ -196,30 +251,40 @@ impl<'a> Propagation<'a> {
             });
             seeds.extend(substitute.is_none().then_some(seed));
         }
-        let entries = self.values.iter().enumerate().flat_map(|(edge, sum)| {
-            in_fields(sum, &parameters)
-                .into_iter()
-                .map(move |(field, value)| (field as usize, edge, value))
+        let mut is_used = vec![false; self.combinations.len()];
+        self.values
+            .iter()
+            .for_each(|value| is_used[value.parts().0] = true);
+        let used = self.combinations.iter().zip(is_used);
+        let fields: Vec<Combination> = used
+            .map(|(sum, is_used)| in_fields(if is_used { sum } else { &[] }, &parameters))
+            .collect();
+        let by_edge = sparse::from_sorted_rows((self.values.len(), seeds.len()), 0, |edge, row| {
+            let (place, sign) = self.values[edge].parts();
+            fields[place]
+                .iter()
+                .for_each(|&(field, value)| row.push(field, sign * value));
         });
-        Ok(Basis {
-            cuts: sparse::from_triplets((seeds.len(), self.values.len()), entries),
-            seeds,
-        })
+        Ok(Basis { by_edge, seeds })
     }
 }
 
 /// x + a·y
-fn add(mut x: Combination, a: f64, y: &[(u32, f64)]) -> Combination {
+fn add(x: Combination, a: f64, y: &[(u32, f64)]) -> Combination {
     if y.is_empty() {
         return x;
     }
-    x.extend(y.iter().map(|&(parameter, weight)| (parameter, a * weight)));
-    x.sort_by_key(|&(parameter, _)| parameter);
-    x.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        kept.1 += if same { next.1 } else { 0.0 };
-        same
-    });
-    x.retain(|(_, weight)| weight.abs() > ZERO);
-    x
+    let mut sum = Vec::with_capacity(x.len() + y.len());
+    let mut x = x.into_iter().peekable();
+    for &(parameter, weight) in y {
+        sum.extend(std::iter::from_fn(|| x.next_if(|term| term.0 < parameter)));
+        let weight = a * weight
+            + x.next_if(|term| term.0 == parameter)
+                .map_or(0.0, |term| term.1);
+        if weight.abs() > ZERO {
+            sum.push((parameter, weight));
+        }
+    }
+    sum.extend(x);
+    sum
 }

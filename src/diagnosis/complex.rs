@@ -56,14 +56,16 @@ impl<'a> Complex<'a> {
         self.reversed.len()
     }
 
+    #[inline]
     pub fn edges_of(&self, face: usize) -> &[u32] {
         row(&self.face_edges, self.sides, face)
     }
 
     /// A face's edges, each with its sign in the circulation round the face.
-    pub fn rim(&self, face: usize) -> impl Iterator<Item = (usize, f64)> {
+    #[inline]
+    pub fn rim(&self, face: usize) -> impl Iterator<Item = (usize, i32)> {
         let reversed = self.reversed[face];
-        let sign = move |i: usize| if reversed >> i & 1 == 1 { -1.0 } else { 1.0 };
+        let sign = move |i: usize| 1 - 2 * i32::from(reversed >> i & 1);
         self.edges_of(face)
             .iter()
             .enumerate()
@@ -71,6 +73,7 @@ impl<'a> Complex<'a> {
     }
 
     /// Whether a face belongs to one of the marked cells.
+    #[inline]
     pub fn touches(&self, face: usize, cells: &[bool]) -> bool {
         if self.mesh.dimension() == 2 {
             return cells[face];
@@ -81,6 +84,7 @@ impl<'a> Complex<'a> {
     }
 }
 
+#[inline]
 fn row(face_edges: &[u32], sides: usize, face: usize) -> &[u32] {
     let places = &face_edges[face * sides..][..sides];
     places.strip_suffix(&[NO_EDGE]).unwrap_or(places)
@@ -91,6 +95,7 @@ pub fn vertex_edges(mesh: &Mesh) -> Adjacency {
 }
 
 /// The end of `edge` that is not `vertex`.
+#[inline]
 pub fn other_end(mesh: &Mesh, edge: usize, vertex: usize) -> usize {
     let [low, high] = mesh.edges[edge];
     (low ^ high) as usize ^ vertex

@@ -3,7 +3,6 @@
 //! It takes edges of higher rank first, and among equals the shortest way from the wall. Its fundamental
 //! cycles are then short, and its branches meet where the rank is lowest.
 
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::complex::{Complex, other_end};
@@ -59,10 +58,11 @@ pub struct Preference {
     pub length: f32,
 }
 
-/// The greater claim is served first. Lengths are not negative, so their bits sort as they do.
-type Claim = (u32, Reverse<u32>);
+/// The greater claim is served first: a rank in the high half, and in the low half the complement of a distance's
+/// bits. Distances are not negative, so their bits sort as they do.
+type Claim = u64;
 
-const ROOT: Claim = (u32::MAX, Reverse(0));
+const ROOT: Claim = u64::MAX;
 
 pub struct Forest {
     /// The edge from each vertex towards its root.
@@ -120,9 +120,11 @@ impl Forest {
         let new_roots = roots
             .into_iter()
             .filter(|&root| self.claims[root as usize].replace(ROOT).is_none());
-        let mut heap: BinaryHeap<(Claim, u32)> = new_roots.map(|root| (ROOT, root)).collect();
-        while let Some((_, vertex)) = heap.pop() {
-            let vertex = vertex as usize;
+        // A claim and its vertex make one number, which is quick to compare.
+        let entry = |claim: Claim, vertex: u32| u128::from(claim) << 32 | u128::from(vertex);
+        let mut heap: BinaryHeap<u128> = new_roots.map(|root| entry(ROOT, root)).collect();
+        while let Some(best) = heap.pop() {
+            let vertex = best as u32 as usize;
             if std::mem::replace(&mut self.reached[vertex], true) {
                 continue;
             }
@@ -143,11 +145,12 @@ impl Forest {
                 } else {
                     prefer(edge as usize)
                 };
-                let claim = (rank, Reverse((self.distance(vertex) + length).to_bits()));
+                let claim =
+                    u64::from(rank) << 32 | u64::from(!(self.distance(vertex) + length).to_bits());
                 if Some(claim) > self.claims[next] {
                     (self.claims[next], self.parent[next]) = (Some(claim), Some(edge));
                     self.depth[next] = self.depth[vertex] + 1;
-                    heap.push((claim, next as u32));
+                    heap.push(entry(claim, next as u32));
                 }
             }
         }
@@ -160,7 +163,7 @@ impl Forest {
 
     /// The length of the way from a vertex to its root.
     pub fn distance(&self, vertex: usize) -> f32 {
-        self.claims[vertex].map_or(0.0, |(_, Reverse(bits))| f32::from_bits(bits))
+        self.claims[vertex].map_or(0.0, |claim| f32::from_bits(!claim as u32))
     }
 
     /// The vertices of the cycle that `edge` closes. It ends where it began, or runs from wall to wall.

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::complex::{Complex, other_end};
+use super::complex::Complex;
 use super::medium::Medium;
 use super::search::{self, Search};
 use crate::control::{Job, Result};
@@ -96,9 +96,14 @@ pub fn gaps(medium: &Medium, complex: &Complex, job: &Job) -> Result<Vec<Gap>> {
     let mut below = None;
     for search in searches {
         job.check()?;
-        let (loops, linked) = describe(medium, complex, &search, below.as_ref());
-        let Search { level, cuts, .. } = search;
-        below = Some(linked);
+        let (loops, soft) = describe(medium, complex, &search, below.as_ref());
+        let Search {
+            level,
+            cuts,
+            by_edge,
+            ..
+        } = search;
+        below = Some(Linked { by_edge, soft });
         let soft = level
             .checked_sub(1)
             .map_or(0.0, |below| medium.values[below as usize]);
@@ -163,25 +168,23 @@ struct Linked {
     soft: Vec<f64>,
 }
 
+/// The loops of one level, and the α of the soft region that each links.
 fn describe(
     medium: &Medium,
     complex: &Complex,
     search: &Search,
     below: Option<&Linked>,
-) -> (Vec<Loop>, Linked) {
+) -> (Vec<Loop>, Vec<f64>) {
     let &Search {
         level,
         ref cuts,
         ref cycles,
         ref depth,
+        ..
     } = search;
     let mesh = medium.mesh;
-    let mut linked = Linked {
-        by_edge: sparse::transpose(cuts),
-        soft: Vec::new(),
-    };
     if cycles.is_empty() {
-        return (Vec::new(), linked);
+        return Default::default();
     }
     let soft_alpha = soft_alpha(medium, level);
 
@@ -199,18 +202,18 @@ fn describe(
         );
         let lower = below.and_then(|below| below.softest_crossed(complex, cycle));
         let soft = lower.map_or(rim, |lower| lower.min(rim));
-        linked.soft.push(soft);
-        Loop {
+        let found = Loop {
             curve: smoothed(mesh, cycle, depth),
             contrast: stiff / soft,
             damping: beta * extent(mesh, cycle).powi(2) / stiff,
             lasts: lower.is_some(),
             joins_walls: false,
-        }
+        };
+        (found, soft)
     };
-    let mut loops: Vec<Loop> = cycles.iter().enumerate().map(describe_one).collect();
+    let (mut loops, soft): (Vec<Loop>, _) = cycles.par_iter().enumerate().map(describe_one).unzip();
     mark_joins_of_walls(medium, search, &mut loops);
-    (loops, linked)
+    (loops, soft)
 }
 
 /// Marks a spanning forest of the paths between the patches where the stiff region meets the wall.
@@ -253,13 +256,10 @@ impl Linked {
 /// The edges along a path of vertices, each with +1 if the path runs its way.
 fn steps(complex: &Complex, path: &[u32]) -> impl Iterator<Item = (usize, f64)> {
     path.array_windows().filter_map(|&[from, to]| {
-        let mut edges = complex
-            .vertex_edges
-            .of(from as usize)
-            .iter()
-            .map(|&edge| edge as usize);
-        let edge =
-            edges.find(|&edge| other_end(complex.mesh, edge, from as usize) == to as usize)?;
+        let (low, high) = (from.min(to), from.max(to));
+        // A vertex's edges to higher ones come last.
+        let mut edges = complex.vertex_edges.of(low as usize).iter().rev();
+        let edge = *edges.find(|&&edge| complex.mesh.edges[edge as usize][1] == high)? as usize;
         Some((edge, if from < to { 1.0 } else { -1.0 }))
     })
 }

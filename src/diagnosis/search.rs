@@ -7,12 +7,14 @@ use super::complex::{Complex, other_end};
 use super::forest::{Forest, Preference, Region, Walls};
 use super::medium::Medium;
 use crate::control::{Job, Result};
-use crate::linalg::Csr;
+use crate::linalg::{Csr, lanes, sparse};
 
 /// The topology of the cells at or above one level.
 pub struct Search {
     pub level: u32,
     pub cuts: Csr<f64>,
+    /// The transpose of the cuts.
+    pub by_edge: Csr<f64>,
     /// For each cut, a cycle of vertices that crosses it once and no other.
     pub cycles: Vec<Vec<u32>>,
     /// The number of edges between each vertex and the soft region.
@@ -33,7 +35,7 @@ pub fn preferences(medium: &Medium) -> Vec<Preference> {
             length: ((a - b).norm() / size) as f32,
         }
     };
-    (0..mesh.edge_count()).map(prefer).collect()
+    lanes::collect(mesh.edge_count(), prefer)
 }
 
 impl Search {
@@ -64,10 +66,11 @@ impl Search {
             }
         };
         let forest = Forest::new(complex, &region, &prefer, job)?;
-        let Basis { cuts, seeds } = Basis::new(complex, &region, &forest, &prefer, job)?;
+        let Basis { by_edge, seeds } = Basis::new(complex, &region, &forest, &prefer, job)?;
         Ok(Self {
             level,
-            cuts,
+            cuts: sparse::transpose(&by_edge),
+            by_edge,
             depth,
             cycles: seeds.iter().map(|&seed| forest.cycle(mesh, seed)).collect(),
         })

@@ -57,7 +57,7 @@ impl Case {
                 assert!(
                     complex
                         .rim(face)
-                        .map(|(edge, sign)| sign * field[edge])
+                        .map(|(edge, sign)| f64::from(sign) * field[edge])
                         .sum::<f64>()
                         .abs()
                         < 1e-12
