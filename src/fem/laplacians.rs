@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Nodal;
 use crate::control::{Job, Result};
-use crate::linalg::{Csr, sparse};
+use crate::linalg::{Csr, c64, sparse};
 use crate::mesh::{Adjacency, Mesh, Point};
 
 const CHECK_EVERY: usize = 1 << 16;
@@ -32,12 +32,14 @@ pub fn laplacians(
     job: &Job,
 ) -> Result<(Csr<f64>, Csr<f64>)> {
     if !mesh.is_simplicial() || mesh.is_curved() {
-        let nodal = Nodal::new(mesh, job)?;
-        let no_mass = vec![0.0; beta.len()];
-        return Ok((
-            nodal.matrix(mesh, alpha, beta, job)?,
-            nodal.matrix(mesh, beta, &no_mass, job)?,
-        ));
+        // One pass over the cells gives both, as the real and the imaginary part of L + iS.
+        let (a, b): (Vec<c64>, Vec<c64>) = alpha
+            .iter()
+            .zip(beta)
+            .map(|(&alpha, &beta)| (c64::new(alpha, beta), c64::from(beta)))
+            .unzip();
+        let both = Nodal::new(mesh, job)?.matrix(mesh, &a, &b, job)?;
+        return Ok(rayon::join(|| both.map(|z| z.re), || both.map(|z| z.im)));
     }
     let (couplings, stars) = rayon::join(
         || couplings(mesh, alpha, beta, job),

@@ -2,12 +2,18 @@
 //!
 //! With a = β and b = 0 it equals GᵀAG, but does not lose the digits that cancel there when β ≪ α.
 
+use std::array::from_fn;
+
 use super::element::Element;
 use super::pattern::{Groups, Pattern, mirror};
-use super::reference::ReferenceElement;
+use super::reference::{ReferenceElement, TablePoint};
 use crate::control::{Job, Result};
-use crate::linalg::Csr;
-use crate::mesh::{CellMap, Few, Mesh, Point};
+use crate::linalg::lanes::{self, Lanes, vectorised};
+use crate::linalg::{Csr, Scalar};
+use crate::mesh::{CellMap, Mesh};
+
+/// The most corners of a cell.
+const CORNERS: usize = 8;
 
 /// The pattern of a mesh's nodal matrices.
 pub struct Nodal {
@@ -34,30 +40,25 @@ impl Nodal {
     }
 
     /// The matrix on the same `mesh`, from one a and one b for each cell. No boundary condition is imposed.
-    pub fn matrix(&self, mesh: &Mesh, a: &[f64], b: &[f64], job: &Job) -> Result<Csr<f64>> {
+    pub fn matrix<T: Scalar>(&self, mesh: &Mesh, a: &[T], b: &[T], job: &Job) -> Result<Csr<T>> {
         // The edge elements' quadrature, so that GᵀAG is met on distorted cells too.
         let points = |cell_type| {
             let reference =
                 ReferenceElement::new(Element::LOWEST, cell_type, mesh.geometry_order());
-            reference
-                .tabulate_rule(reference.with_curvature(reference.product_degree()))
-                .points
+            let table =
+                reference.tabulate_rule(reference.with_curvature(reference.product_degree()));
+            Vec::from_iter(table.points.into_iter().map(CornerBasis::new))
         };
         let points: Vec<_> = mesh.cell_types().map(points).collect();
-        let local = |cell: usize, entries: &mut [f64]| {
+        let local = |cell: usize, entries: &mut [T]| {
             let (map, n) = (CellMap::new(mesh, cell), mesh.cell(cell).len());
-            for point in &points[mesh.block_of(cell).index] {
-                let (jacobian, hats) = (map.jacobian(&point.map), &point.map.hats);
-                let dx = point.weight * jacobian.measure();
-                let g: Few<Point, 8> = hats
-                    .iter()
-                    .map(|hat| jacobian.covariant * hat.gradient)
-                    .collect();
-                for j in 0..n {
-                    for i in 0..=j {
-                        entries[i * n + j] += dx
-                            * (a[cell] * g[i].dot(&g[j]) + b[cell] * hats[i].value * hats[j].value);
-                    }
+            let [stiffness, mass] = vectorised(
+                #[inline(always)]
+                || integrals(&map, &points[mesh.block_of(cell).index]),
+            );
+            for j in 0..n {
+                for i in 0..=j {
+                    entries[i * n + j] = a[cell] * stiffness[i][j] + b[cell] * mass[i][j];
                 }
             }
             mirror(entries, n);
@@ -66,4 +67,49 @@ impl Nodal {
         self.pattern.add(&mut matrix, &self.cells, local, job)?;
         Ok(matrix)
     }
+}
+
+/// The corners' functions at a point of the reference cell, side by side for vector instructions.
+struct CornerBasis {
+    point: TablePoint,
+    values: Lanes<CORNERS>,
+    gradients: [Lanes<CORNERS>; 3],
+}
+
+impl CornerBasis {
+    fn new(point: TablePoint) -> Self {
+        let hat = |corner: usize| point.map.hats.get(corner);
+        Self {
+            values: from_fn(|corner| hat(corner).map_or(0.0, |hat| hat.value)),
+            gradients: from_fn(|axis| {
+                from_fn(|corner| hat(corner).map_or(0.0, |hat| hat.gradient[axis]))
+            }),
+            point,
+        }
+    }
+}
+
+/// (∇p, ∇q) and (p, q) for each pair of a cell's corners.
+#[inline(always)]
+fn integrals(map: &CellMap, points: &[CornerBasis]) -> [[Lanes<CORNERS>; CORNERS]; 2] {
+    let [mut stiffness, mut mass] = [[[0.0; CORNERS]; CORNERS]; 2];
+    for CornerBasis {
+        point,
+        values,
+        gradients,
+    } in points
+    {
+        let jacobian = map.jacobian(&point.map);
+        let dx = point.weight * jacobian.measure();
+        let metric = dx * jacobian.covariant.tr_mul(&jacobian.covariant);
+        let mut fluxes = [[0.0; CORNERS]; 3];
+        for (axis, flux) in fluxes.iter_mut().enumerate() {
+            (0..3).for_each(|k| lanes::add(flux, metric[(axis, k)], gradients[k]));
+        }
+        for i in 0..CORNERS {
+            lanes::add(&mut mass[i], dx * values[i], *values);
+            (0..3).for_each(|k| lanes::add(&mut stiffness[i], gradients[k][i], fluxes[k]));
+        }
+    }
+    [stiffness, mass]
 }

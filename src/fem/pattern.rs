@@ -8,7 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::control::{Error, Job, Result, ensure_fits, text};
-use crate::linalg::{Csr, Scalar};
+use crate::linalg::{Csr, Scalar, sparse, vector};
 use crate::mesh::Adjacency;
 
 /// Stands for an index that is missing.
@@ -79,11 +79,7 @@ impl Groups {
 
     /// For each of `size` unknowns, the groups that hold it.
     fn owners(&self, size: usize) -> Adjacency {
-        let keys: Vec<u32> = self
-            .unknowns
-            .iter()
-            .map(|&unknown| unknown.min(size as u32))
-            .collect();
+        let keys = vector::map(&self.unknowns, |unknown| unknown.min(size as u32));
         Adjacency::invert_rows(self.count(), |group| &keys[self.span(group)], size + 1)
     }
 }
@@ -114,18 +110,16 @@ impl Pattern {
         let parts = row_ranges(size)
             .into_par_iter()
             .map(|rows| coupled_columns(rows, size, groups, &owners, job));
-        let mut parts = parts.collect::<Result<Vec<Lists>>>()?.into_iter();
-        let mut all = parts.next().expect("there is at least one range of rows");
-        for part in parts {
-            let offset = all.items.len();
-            ensure_indexable((offset + part.items.len()) as f64)?;
-            all.starts
-                .extend(part.starts[1..].iter().map(|start| start + offset as u32));
-            all.items.extend(part.items);
+        let parts = parts.collect::<Result<Vec<Lists>>>()?;
+        ensure_indexable(parts.iter().map(|part| part.items.len() as f64).sum())?;
+        let mut starts = vec![0];
+        for part in &parts {
+            let offset = starts[starts.len() - 1];
+            starts.extend(part.starts[1..].iter().map(|start| start + offset));
         }
-        ensure_indexable(all.items.len() as f64)?;
-        all.items.shrink_to_fit();
-        Ok(Self(all))
+        let mut items = vector::concatenate(parts.into_iter().map(|part| part.items).collect());
+        items.shrink_to_fit();
+        Ok(Self(Lists { starts, items }))
     }
 
     /// Refuses a sum of local matrices that have so many entries together, if there is no room for it.
@@ -162,11 +156,11 @@ impl Pattern {
             &format!("a matrix of {} unknowns", text::count(size)),
             ADVICE,
         )?;
-        Ok(Csr::new(
+        Ok(sparse::from_sorted_parts(
             (size, size),
-            starts.clone(),
-            items.clone(),
-            vec![T::default(); items.len()],
+            vector::copy(starts),
+            vector::copy(items),
+            vector::map(items, |_| T::default()),
         ))
     }
 
@@ -211,7 +205,6 @@ impl Pattern {
             entries.clear();
             entries.resize(unknowns.len().pow(2), T::default());
             local(group, &mut entries);
-            let is_large = unknowns.len() > MAX_EDGES;
             for (&i, entries) in unknowns
                 .iter()
                 .zip(entries.chunks(unknowns.len()))
@@ -219,25 +212,53 @@ impl Pattern {
             {
                 let span = self.0.span(i as usize..i as usize + 1);
                 let values = &mut values[span.start - offset..span.end - offset];
-                let columns = &self.0.items[span];
-                // The unknowns of an edge, a face or a cell follow each other, and so do their places in the row.
-                let (mut next, mut place) = (NONE, 0);
-                for (&j, &entry) in unknowns
-                    .iter()
-                    .zip(entries)
-                    .filter(|(j, _)| (**j as usize) < self.0.count())
-                {
-                    place = if is_large && j == next {
-                        place + 1
-                    } else {
-                        columns.partition_point(|&column| column < j)
-                    };
-                    values[place] += entry;
-                    next = j + 1;
+                let row = (&self.0.items[span], values);
+                match unknowns.len() {
+                    ..=8 => add_short_row::<T, 8>(unknowns, entries, row),
+                    9..=MAX_EDGES => add_short_row::<T, MAX_EDGES>(unknowns, entries, row),
+                    _ => add_long_row(unknowns, entries, row),
                 }
             }
         }
         Ok(())
+    }
+}
+
+/// Finds the places of all `unknowns` in one pass, by counting the columns before each.
+#[inline(always)]
+fn add_short_row<T: Scalar, const N: usize>(
+    unknowns: &[u32],
+    entries: &[T],
+    (columns, values): (&[u32], &mut [T]),
+) {
+    let wanted: [u32; N] = std::array::from_fn(|k| unknowns.get(k).copied().unwrap_or(NONE));
+    let mut places = [0_u32; N];
+    for &column in columns {
+        for (place, &j) in places.iter_mut().zip(&wanted) {
+            *place += u32::from(column < j);
+        }
+    }
+    // A fixed unknown comes after all columns.
+    for (place, &entry) in places.into_iter().zip(entries) {
+        if let Some(value) = values.get_mut(place as usize) {
+            *value += entry;
+        }
+    }
+}
+
+/// The unknowns of an edge, a face or a cell follow each other, and so do their places in the row.
+fn add_long_row<T: Scalar>(unknowns: &[u32], entries: &[T], (columns, values): (&[u32], &mut [T])) {
+    let (mut next, mut place) = (NONE, 0);
+    for (&j, &entry) in unknowns.iter().zip(entries) {
+        place = if j == next {
+            place + 1
+        } else {
+            columns.partition_point(|&column| column < j)
+        };
+        if let Some(value) = values.get_mut(place) {
+            *value += entry;
+        }
+        next = j.wrapping_add(1);
     }
 }
 

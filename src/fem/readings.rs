@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::reference::TablePoint;
 use super::{Shape, Space};
 use crate::control::{Job, Result};
 use crate::mesh::{CellMap, Point};
@@ -44,8 +45,10 @@ impl Space {
                 for (cell, sums) in (block.cells.start + task * CELLS_PER_TASK..).zip(integrals) {
                     self.field_at(x, cell, &table, &mut fields);
                     let map = CellMap::new(self.mesh(), cell);
+                    let measure = |point: &TablePoint| map.jacobian(&point.map).measure();
+                    let constant = map.is_affine().then(|| measure(&table.points[0]));
                     for (field, point) in fields.iter().zip(&table.points) {
-                        let dx = point.weight * map.jacobian(&point.map).measure();
+                        let dx = point.weight * constant.unwrap_or_else(|| measure(point));
                         sums.iter_mut()
                             .zip(densities(cell, field))
                             .for_each(|(sum, density)| *sum += dx * density);

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::form::Terms;
 use super::null_space::NEGLIGIBLE;
 use super::{NullSpace, Stage, Study, key, walls};
@@ -114,7 +116,7 @@ fn assemble<T: Scalar>(space: &Space, materials: &Materials, job: &Job) -> Resul
         .collect();
     let a = Terms::of_system(materials, &beta).matrix(space, job)?;
     if a.data()
-        .iter()
+        .par_iter()
         .any(|entry| !entry.modulus_squared().is_finite())
     {
         return Err(Error::input(

@@ -263,10 +263,17 @@ impl Study {
         };
         let mesh = solution.space.mesh();
         let mut sums = vec![[0.0; 4]; mesh.subdomains.len()];
-        let terms: [(&Vector, &Densities); 2] = [
-            (&solution.values, &of_field),
-            (solution.curl_values(), &of_curl),
-        ];
+        let of_both = |cell: usize, field: &Shape| {
+            let ([u_squared, _, _, loss], [_, curl_squared, energy, _]) =
+                (of_field(cell, field), of_curl(cell, field));
+            [u_squared, curl_squared, energy, loss]
+        };
+        let (values, curl_values) = (&solution.values, solution.curl_values());
+        let terms: &[(&Vector, &Densities)] = if std::ptr::eq(values, curl_values) {
+            &[(values, &of_both)]
+        } else {
+            &[(values, &of_field), (curl_values, &of_curl)]
+        };
         for (values, densities) in terms {
             for part in values.parts() {
                 let cells = solution.space.cell_integrals(&part, densities, job)?;
