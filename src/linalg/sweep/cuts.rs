@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::triangle::block_width;
+use super::blocks::block_width;
 use crate::linalg::{Csr, sparse};
 
 /// With fewer entries for each, a further thread costs more than it gains.

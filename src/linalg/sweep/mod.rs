@@ -8,6 +8,7 @@
 //! every positive definite A, and a forward and a backward sweep together are symmetric. It gains time only if the
 //! numbering is banded.
 
+mod blocks;
 mod cuts;
 #[cfg(test)]
 mod tests;

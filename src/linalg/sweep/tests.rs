@@ -50,3 +50,40 @@ fn the_product_is_right_in_any_numbering() {
         rng.shuffle(&mut order);
     }
 }
+
+#[test]
+fn blocks_change_no_result() {
+    let (nodal, rng) = (laplacian::<f64>(12, 0.0), &mut fastrand::Rng::with_seed(5));
+    for width in 2..=4 {
+        let size = width * nodal.rows();
+        let block = |(&value, (i, j)): (&f64, (u32, u32))| {
+            let pairs = (0..width).flat_map(move |p| (0..width).map(move |q| (p, q)));
+            pairs.map(move |(p, q)| {
+                let weight = 0.3_f64.powi(p.abs_diff(q) as i32);
+                (
+                    width * i as usize + p,
+                    width * j as usize + q,
+                    value * weight,
+                )
+            })
+        };
+        let entries = || nodal.iter().flat_map(block);
+        let a = sparse::from_triplets((size, size), entries());
+        // One stored zero, in one triangle only, is enough to spoil the blocks.
+        let spoiled = sparse::from_triplets(
+            (size, size),
+            entries().chain((0..width).map(|p| (p, size - 1, 0.0))),
+        );
+        assert_eq!([&a, &spoiled].map(blocks::block_width), [width, 1]);
+
+        let b = vector::random::<f64>(size, rng);
+        let [in_blocks, alone] = [&a, &spoiled].map(|a| {
+            let (sweeps, [mut x, mut r]) = (on(1, a), [(); 2].map(|()| vec![[0.0]; size]));
+            sweeps.forward(lanes::single(&b), &mut x, &mut r);
+            sweeps.backward(&mut lanes::single(&b).to_vec(), &mut x);
+            [x, r].concat().into_flattened()
+        });
+        assert!(distance(&in_blocks, &alone) < 1e-12);
+        assert!(distance(&on(3, &a).times(&b), &a.times(&b)) < 1e-11);
+    }
+}

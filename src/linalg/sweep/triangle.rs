@@ -1,14 +1,10 @@
 //! The loops over one triangle, on one thread.
-//!
-//! At degree k, an edge, a face or a cell has a multiple of k unknowns, whose rows have the same columns. So the
-//! matrix is made of small dense blocks, each of which needs one index and suits vector instructions.
 
 use std::array::from_fn;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use crate::linalg::lanes::{self, Lanes, vectorised};
+use super::blocks::{Block, Entries, Piece, Terms, add_transposed, relax, subtract_column};
+use crate::linalg::lanes::{Lanes, vectorised};
 use crate::linalg::{Csr, Scalar, sparse};
 
 /// Some rows of blocks of a symmetric matrix, up to the diagonal. They have no column that is not among them.
@@ -27,11 +23,6 @@ struct Row {
     length: u32,
 }
 
-type Block<T, const W: usize> = [[T; W]; W];
-/// The entries of N vectors in the rows of one block.
-type Piece<T, const W: usize, const N: usize> = [[T; N]; W];
-type Entries<'a, T, const W: usize> = (&'a [u32], &'a [Block<T, W>]);
-
 /// Calls a method whose first generic argument is the width of the triangle's blocks.
 macro_rules! with_width {
     ($triangle:ident.$method:ident$arguments:tt) => {
@@ -42,20 +33,6 @@ macro_rules! with_width {
             _ => $triangle.$method::<4, _>$arguments,
         }
     };
-}
-
-/// The width of the dense blocks that `a` is made of, from 1 to 4.
-pub fn block_width<T: Sync>(a: &Csr<T>) -> usize {
-    let columns = |i: usize| sparse::row(a, i).0;
-    // The pattern is symmetric, so the columns go together as the rows do.
-    let fits = |&width: &usize| {
-        let is_alike = |block: usize| {
-            let first = block * width;
-            (first + 1..first + width).all(|i| columns(i) == columns(first))
-        };
-        a.rows().is_multiple_of(width) && (0..a.rows() / width).into_par_iter().all(is_alike)
-    };
-    [4, 3, 2].into_iter().find(fits).unwrap_or(1)
 }
 
 impl<T: Scalar> Triangle<T> {
@@ -245,95 +222,5 @@ impl Triangle<f64> {
                 );
             },
         );
-    }
-}
-
-/// A sum of products of blocks with pieces. Its columns are kept apart, so that no addition waits for another.
-struct Terms<T, const W: usize, const N: usize>([Piece<T, W, N>; W]);
-
-impl<T: Scalar, const W: usize, const N: usize> Terms<T, W, N> {
-    #[inline(always)]
-    fn zero() -> Self {
-        // Adding to −0 changes nothing, so the compiler drops the first addition.
-        Self([[[-T::default(); N]; W]; W])
-    }
-
-    #[inline(always)]
-    fn add(&mut self, block: &Block<T, W>, x: &Piece<T, W, N>) {
-        for (terms, row) in self.0.iter_mut().zip(block) {
-            for q in 0..W {
-                lanes::add(&mut terms[q], row[q], x[q]);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn sum(self) -> Piece<T, W, N> {
-        let mut sums = [[-T::default(); N]; W];
-        for (sum, terms) in sums.iter_mut().zip(self.0) {
-            for term in terms {
-                (0..N).for_each(|lane| sum[lane] += term[lane]);
-            }
-        }
-        sums
-    }
-
-    #[inline(always)]
-    fn taken_from(self, mut b: Piece<T, W, N>) -> Piece<T, W, N> {
-        let sums = self.sum();
-        for (b, &sum) in b.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
-            *b -= sum;
-        }
-        b
-    }
-}
-
-/// y += aᵀx
-#[inline(always)]
-fn add_transposed<T: Scalar, const W: usize, const N: usize>(
-    y: &mut Piece<T, W, N>,
-    a: &Block<T, W>,
-    x: &Piece<T, W, N>,
-) {
-    let mut sum = *y;
-    for (row, &x) in a.iter().zip(x) {
-        for q in 0..W {
-            lanes::add(&mut sum[q], row[q], x);
-        }
-    }
-    *y = sum;
-}
-
-/// rⱼ −= aⱼᵀx, for the nearest j first.
-#[inline(always)]
-fn subtract_column<const W: usize, const N: usize>(
-    r: &mut [Piece<f64, W, N>],
-    (columns, values): Entries<f64, W>,
-    mut x: Piece<f64, W, N>,
-) {
-    x.as_flattened_mut().iter_mut().for_each(|x| *x = -*x);
-    for (&j, block) in columns.iter().zip(values).rev() {
-        add_transposed(&mut r[j as usize], block, &x);
-    }
-}
-
-/// Solves row p of a diagonal block for its own unknown, unless that has no energy.
-#[inline(always)]
-fn relax<const W: usize, const N: usize>(
-    p: usize,
-    diagonal: &Block<f64, W>,
-    x: &mut Piece<f64, W, N>,
-    residual: &mut Piece<f64, W, N>,
-) {
-    let row = diagonal[p];
-    let mut change = [-0.0; N];
-    lanes::add(
-        &mut change,
-        if row[p] > 0.0 { row[p].recip() } else { 0.0 },
-        residual[p],
-    );
-    lanes::add(&mut x[p], 1.0, change);
-    for q in 0..W {
-        lanes::add(&mut residual[q], -row[q], change);
     }
 }

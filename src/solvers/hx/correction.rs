@@ -24,32 +24,13 @@ pub struct NodalCorrection {
 
 impl Correction for NodalCorrection {
     fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
-        fn solve<'a, const N: usize>(
-            inverse: Option<&Inverse>,
-            used: usize,
-            b: &mut [Lanes<N>],
-            scratch: &'a Scratch,
-        ) -> Buffer<'a, N> {
-            let mut x = scratch.take(b.len());
-            match inverse {
-                Some(inverse) => inverse.solve(used, b, &mut x),
-                None => x.fill([0.0; N]),
-            }
-            x
-        }
         let mut loads = self.edges.restrict(r, scratch);
         let mut charges = scratch.take::<1>(loads.len());
         lanes::for_each(&mut charges, |v, charge| *charge = [loads[v][POTENTIAL]]);
+        let components = self.edges.dimension();
         let (potential, mut fields) = rayon::join(
             || solve(self.gradient.as_ref(), 1, &mut charges, scratch),
-            || {
-                solve(
-                    self.vector.as_ref(),
-                    self.edges.dimension(),
-                    &mut loads,
-                    scratch,
-                )
-            },
+            || solve(self.vector.as_ref(), components, &mut loads, scratch),
         );
         lanes::for_each(&mut fields, |v, field| field[POTENTIAL] = potential[v][0]);
         self.edges.prolong(&fields, x);
@@ -65,6 +46,21 @@ impl Correction for NodalCorrection {
     }
 }
 
+/// The solution in the `used` lanes, or zero if the term is left out.
+fn solve<'a, const N: usize>(
+    inverse: Option<&Inverse>,
+    used: usize,
+    b: &mut [Lanes<N>],
+    scratch: &'a Scratch,
+) -> Buffer<'a, N> {
+    let mut x = scratch.take(b.len());
+    match inverse {
+        Some(inverse) => inverse.solve(used, b, &mut x),
+        None => x.fill([0.0; N]),
+    }
+    x
+}
+
 /// G S⁻¹Gᵀ alone.
 pub struct GradientCorrection {
     pub edges: Arc<EdgeGraph>,
@@ -74,8 +70,7 @@ pub struct GradientCorrection {
 impl Correction for GradientCorrection {
     fn add(&self, r: &[f64], x: &mut [f64], scratch: &Scratch) {
         let mut charges = self.edges.divergence(r, scratch);
-        let mut potential = scratch.take::<1>(charges.len());
-        self.inverse.solve(1, &mut charges, &mut potential);
+        let potential = solve(Some(&self.inverse), 1, &mut charges, scratch);
         self.edges.add_gradient(potential.as_flattened(), x);
     }
 

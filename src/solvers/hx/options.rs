@@ -54,6 +54,7 @@ pub struct Options {
 
 impl Options {
     /// The whole preconditioner.
+    #[cfg(any(test, feature = "internals"))]
     pub fn new(inner: Inner) -> Self {
         let wall_vertices = inner == Inner::Multigrid;
         Self {
