@@ -5,8 +5,8 @@
 //! is only an approximation.
 
 use super::{Space, dg};
-use crate::linalg::{Csr, DisjointSets, sparse};
-use crate::mesh::{self, Few, Mesh};
+use crate::linalg::{Csr, sparse};
+use crate::mesh::{self, Few, Identification, Mesh};
 use crate::solvers::multigrid::{Level, edge_prolongation, gradient};
 
 /// How a fine mesh was made from a coarse one.
@@ -123,16 +123,7 @@ impl Space {
 
     /// For each vertex, a number that it shares with those that periodic pairs identify it with, and their count.
     pub(super) fn vertex_classes(&self) -> (Vec<u32>, usize) {
-        let mut classes = DisjointSets::new(self.mesh().vertex_count());
-        for (&vertex, &image) in self
-            .constraints()
-            .identified
-            .iter()
-            .flat_map(|pair| &pair.vertices)
-        {
-            classes.join(vertex as usize, image as usize);
-        }
-        classes.labels()
+        Identification::vertex_classes(&self.constraints().identified, self.mesh())
     }
 
     /// G, with one column for each class of vertices.

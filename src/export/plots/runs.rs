@@ -93,7 +93,7 @@ fn add(curves: &mut Vec<Curve>, runs: &[Run], report: &Arc<Report>) {
     {
         let alike = curves
             .iter()
-            .filter(|curve| are_alike(curve.color, color))
+            .filter(|curve| distance(curve.color, color) < ALIKE)
             .count();
         let (dash, marker, report) = (Dash::nth(alike), Marker::nth(alike), Arc::clone(report));
         curves.push(Curve {
@@ -134,24 +134,23 @@ pub fn colours(runs: &[Run]) -> Vec<Rgb> {
             colours
                 .iter()
                 .chain(&own[colours.len()..])
-                .filter(|&&it| are_alike(it, *spare))
+                .filter(|&&it| distance(it, *spare) < 2 * ALIKE)
                 .count()
         };
         // Green comes first, as it is the farthest from the colours of Hiptmair–Xu.
         let spare = (2..10).map(palette::series).min_by_key(uses);
-        let is_taken = colours.iter().any(|&used| are_alike(used, colour));
+        let is_taken = colours.iter().any(|&used| distance(used, colour) < ALIKE);
         colours.push(spare.filter(|_| is_taken).unwrap_or(colour));
     }
     colours
 }
 
-fn are_alike(first: Rgb, second: Rgb) -> bool {
+fn distance(first: Rgb, second: Rgb) -> u32 {
     first
         .iter()
         .zip(second)
         .map(|(a, b)| u32::from(a.abs_diff(b)))
-        .sum::<u32>()
-        < ALIKE
+        .sum()
 }
 
 /// How a run ended, in a word or two.
