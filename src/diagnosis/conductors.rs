@@ -1,9 +1,16 @@
 //! What PEC surfaces inside the domain can do: seal a source off, and guide slow modes along a line.
 
+use std::collections::BTreeMap;
+
 use super::{Cause, CauseKind};
 use crate::control::text::count;
 use crate::linalg::DisjointSets;
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{self, Mesh, Point};
+
+/// An opening in the wall is the side of a line if it is this many times as long as it is wide.
+const SLENDER: f64 = 8.0;
+const ADD_WALL_VERTICES: &str =
+    "wall_vertices = true puts those vertices in, as hx does by default.";
 
 fn inner_sheets<'a>(mesh: &'a Mesh, pec: &'a [bool]) -> impl Iterator<Item = usize> + 'a {
     (0..pec.len()).filter(|&facet| pec[facet] && !mesh.is_boundary(facet))
@@ -55,33 +62,58 @@ pub fn sealed_source(
     (!places.is_empty()).then(|| Cause::new(CauseKind::SealedSource, finding, remedy, &places))
 }
 
-/// The PEC sheets inside the mesh, and the pieces of PEC wall other than the largest.
-pub fn inner_conductors(mesh: &Mesh, pec: &[bool]) -> Option<Cause> {
-    let walls = || (0..pec.len()).filter(|&facet| pec[facet]);
+/// Some facets, in sets that touch no other.
+fn pieces(mesh: &Mesh, facets: impl Iterator<Item = usize> + Clone) -> Vec<Vec<usize>> {
     let mut sets = DisjointSets::new(mesh.vertex_count());
-    for facet in walls() {
-        let vertices = mesh.facet_vertices(facet);
+    for vertices in facets.clone().map(|facet| mesh.facet_vertices(facet)) {
         vertices
             .iter()
             .for_each(|&vertex| _ = sets.join(vertices[0] as usize, vertex as usize));
     }
-    let (piece, pieces) = sets.labels();
-    let piece_of = |facet: usize| piece[mesh.facet_vertices(facet)[0] as usize] as usize;
-    let mut sizes = vec![0_usize; pieces];
-    walls().for_each(|facet| sizes[piece_of(facet)] += 1);
-    let largest = (0..pieces).max_by_key(|&piece| sizes[piece])?;
-    let places = middles(
-        mesh,
-        walls().filter(|&facet| !mesh.is_boundary(facet) || piece_of(facet) != largest),
-    );
+    let mut pieces: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for facet in facets {
+        let piece = sets.find(mesh.facet_vertices(facet)[0] as usize);
+        pieces.entry(piece).or_default().push(facet);
+    }
+    pieces.into_values().collect()
+}
+
+/// The PEC sheets inside the mesh, and the pieces of PEC wall other than the largest.
+pub fn inner_conductors(mesh: &Mesh, pec: &[bool]) -> Option<Cause> {
+    let mut walls = pieces(mesh, (0..pec.len()).filter(|&facet| pec[facet]));
+    walls
+        .iter_mut()
+        .max_by_key(|piece| piece.len())?
+        .retain(|&facet| !mesh.is_boundary(facet));
+    let places = middles(mesh, walls.into_iter().flatten());
     let finding = "The domain holds a conductor of its own. Without the wall's vertices in G, a potential that \
                    varies slowly along it is a slow mode, and κ grows like its length squared.";
-    let remedy = "wall_vertices = true puts those vertices in, as hx does by default.";
-    (!places.is_empty()).then(|| {
+    let kind = CauseKind::InnerConductors;
+    (!places.is_empty()).then(|| Cause::new(kind, finding.to_owned(), ADD_WALL_VERTICES, &places))
+}
+
+/// Two plates that are joined at their ends, and so leave two long and narrow openings in the wall.
+pub fn shorted_line(mesh: &Mesh, pec: &[bool]) -> Option<Cause> {
+    let area = |&facet: &usize| {
+        let cell = mesh.facet_cells[facet][0] as usize;
+        let side = &mesh.reference(cell).facets[mesh.local_facet(cell, facet)];
+        side.normal(&mesh.corners(cell)).norm()
+    };
+    let is_slender = |opening: &Vec<usize>| {
+        let [low, high] = mesh::bounds(&middles(mesh, opening.iter().copied()));
+        (high - low).norm_squared() > SLENDER * opening.iter().map(area).sum::<f64>()
+    };
+    let is_open = |&facet: &usize| mesh.dimension() == 3 && mesh.is_boundary(facet) && !pec[facet];
+    let mut sides = pieces(mesh, (0..pec.len()).filter(is_open));
+    sides.retain(is_slender);
+    let finding = "The wall has long open sides, as a line between two plates has. Without the wall's vertices in G, a \
+                   voltage that varies slowly along it is a slow mode, and κ grows like its length squared.";
+    (sides.len() > 1).then(|| {
+        let places = middles(mesh, sides.into_iter().flatten());
         Cause::new(
-            CauseKind::InnerConductors,
+            CauseKind::ShortedLine,
             finding.to_owned(),
-            remedy,
+            ADD_WALL_VERTICES,
             &places,
         )
     })

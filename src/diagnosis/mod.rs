@@ -32,7 +32,7 @@ use serde::{Deserialize, Serialize};
 pub use beta::{beta_jumps, indefiniteness};
 pub use cause::{Action, Cause, CauseKind};
 pub use cohomology::cohomology;
-pub use conductors::{inner_conductors, sealed_source};
+pub use conductors::{inner_conductors, sealed_source, shorted_line};
 pub use forest::Walls;
 pub use kernel::CurlFree;
 pub use loops::{Gap, HARMFUL, Loop};

@@ -303,6 +303,10 @@ impl Measurement {
                 "A is far from definite, and the preconditioner is built for |β|".into(),
                 true,
             ),
+            CauseKind::ShortedLine if wall_vertices == Some(false) => (
+                "the likely cause is a long line, whose plates' vertices its G leaves out".into(),
+                false,
+            ),
             CauseKind::InnerConductors if wall_vertices == Some(false) => (
                 "the likely cause is an inner conductor, whose vertices its G leaves out".into(),
                 false,

@@ -37,7 +37,8 @@ impl Study {
             .iter()
             .any(|run| run.has_wall_vertices() == Some(false))
         {
-            causes.extend(diagnosis::inner_conductors(mesh, pec));
+            let conductors = diagnosis::inner_conductors(mesh, pec);
+            causes.extend(conductors.or_else(|| diagnosis::shorted_line(mesh, pec)));
         }
         Ok(causes)
     }
