@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 /// Rivals take turns between so few and so many times, and no further round starts after this long.
 const ROUNDS: RangeInclusive<usize> = 2..=7;
-const PATIENCE: Duration = Duration::from_secs(15);
+const PATIENCE: Duration = Duration::from_secs(25);
 /// Between two looks at a running process.
 const POLL: Duration = Duration::from_millis(4);
 

@@ -10,10 +10,12 @@ use super::reference::{ReferenceElement, TablePoint};
 use crate::control::{Job, Result};
 use crate::linalg::lanes::{self, Lanes, vectorised};
 use crate::linalg::{Csr, Scalar};
-use crate::mesh::{CellMap, Mesh};
+use crate::mesh::{CellMap, CellType, Mesh};
 
 /// The most corners of a cell.
 const CORNERS: usize = 8;
+/// Jacobians that differ by less than this share differ by rounding.
+const SAME: f64 = 1e-12;
 
 /// The pattern of a mesh's nodal matrices.
 pub struct Nodal {
@@ -41,20 +43,16 @@ impl Nodal {
 
     /// The matrix on the same `mesh`, from one a and one b for each cell. No boundary condition is imposed.
     pub fn matrix<T: Scalar>(&self, mesh: &Mesh, a: &[T], b: &[T], job: &Job) -> Result<Csr<T>> {
-        // The edge elements' quadrature, so that GᵀAG is met on distorted cells too.
-        let points = |cell_type| {
-            let reference =
-                ReferenceElement::new(Element::LOWEST, cell_type, mesh.geometry_order());
-            let table =
-                reference.tabulate_rule(reference.with_curvature(reference.product_degree()));
-            Vec::from_iter(table.points.into_iter().map(CornerBasis::new))
-        };
-        let points: Vec<_> = mesh.cell_types().map(points).collect();
+        let rules: Vec<Rules> = mesh
+            .cell_types()
+            .map(|own| Rules::new(own, mesh.geometry_order()))
+            .collect();
         let local = |cell: usize, entries: &mut [T]| {
             let (map, n) = (CellMap::new(mesh, cell), mesh.cell(cell).len());
+            let points = rules[mesh.block_of(cell).index].of(&map);
             let [stiffness, mass] = vectorised(
                 #[inline(always)]
-                || integrals(&map, &points[mesh.block_of(cell).index]),
+                || integrals(&map, points),
             );
             for j in 0..n {
                 for i in 0..=j {
@@ -66,6 +64,52 @@ impl Nodal {
         let mut matrix = self.pattern.zeros()?;
         self.pattern.add(&mut matrix, &self.cells, local, job)?;
         Ok(matrix)
+    }
+}
+
+/// The quadrature of one type of cell.
+struct Rules {
+    /// That of the edge elements, so that GᵀAG is met on distorted cells too.
+    general: Vec<CornerBasis>,
+    /// Two points along each axis, which are exact on a parallelepiped. Other types of cell have none.
+    parallel: Vec<CornerBasis>,
+}
+
+impl Rules {
+    fn new(cell_type: CellType, geometry_order: usize) -> Self {
+        let reference = ReferenceElement::new(Element::LOWEST, cell_type, geometry_order);
+        let rule = |degree| {
+            Vec::from_iter(
+                reference
+                    .tabulate_rule(degree)
+                    .points
+                    .into_iter()
+                    .map(CornerBasis::new),
+            )
+        };
+        Self {
+            general: rule(reference.with_curvature(reference.product_degree())),
+            parallel: if cell_type == CellType::Hexahedron {
+                rule(3)
+            } else {
+                Vec::new()
+            },
+        }
+    }
+
+    fn of(&self, map: &CellMap) -> &[CornerBasis] {
+        let mut jacobians = self
+            .parallel
+            .iter()
+            .map(|at| map.jacobian(&at.point.map).forward);
+        let first = jacobians.next().filter(|_| !map.is_curved());
+        if first.is_some_and(|first| {
+            jacobians.all(|other| (other - first).amax() < SAME * first.amax())
+        }) {
+            &self.parallel
+        } else {
+            &self.general
+        }
     }
 }
 

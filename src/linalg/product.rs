@@ -73,11 +73,19 @@ impl<T> Rows<T> {
 
 /// The matrix whose row i is what `fill(i, ..)` adds up.
 pub fn from_rows(shape: (usize, usize), fill: impl Fn(usize, &mut Accumulator) + Sync) -> Csr<f64> {
+    accumulate(shape, 0, fill)
+}
+
+fn accumulate(
+    shape: (usize, usize),
+    entries: usize,
+    fill: impl Fn(usize, &mut Accumulator) + Sync,
+) -> Csr<f64> {
     let row = |i, accumulator: &mut Accumulator, rows: &mut Rows| {
         fill(i, accumulator);
         accumulator.move_into(rows);
     };
-    build(shape, 0, || Accumulator::new(shape.1), row)
+    build(shape, entries, || Accumulator::new(shape.1), row)
 }
 
 /// The matrix whose row i is what `fill(i, ..)` pushes, with about so many `entries` in all.
@@ -147,7 +155,8 @@ fn build<T: Scalar, S>(
 /// A B
 pub fn matrix_product(a: &Csr<f64>, b: &Csr<f64>) -> Csr<f64> {
     assert_eq!(a.cols(), b.rows());
-    from_rows((a.rows(), b.cols()), |i, sum| {
+    // A guess at the size, which saves growing the arrays.
+    accumulate((a.rows(), b.cols()), a.nnz(), |i, sum| {
         for (k, a) in sparse::entries(a, i) {
             sum.add_row(a, sparse::row(b, k));
         }

@@ -127,8 +127,14 @@ fn identified_facets_have_one_trace() {
 
 #[test]
 fn gradients_have_no_curl_and_give_the_nodal_matrix() {
-    for cell_type in ALL_TYPES {
-        let (space, job) = (natural(cell_type, LocalSpace::Nedelec1, 0.1), Job::silent());
+    for (cell_type, distortion) in ALL_TYPES
+        .into_iter()
+        .flat_map(|own| [(own, 0.0), (own, 0.1)])
+    {
+        let (space, job) = (
+            natural(cell_type, LocalSpace::Nedelec1, distortion),
+            Job::silent(),
+        );
         let mesh = space.mesh();
         let (alpha, beta) = (random_coefficient(mesh, 2), random_coefficient(mesh, 3));
         let p: Vec<f64> = vector::random(mesh.vertex_count(), &mut fastrand::Rng::with_seed(4));
