@@ -35,7 +35,7 @@ pub fn race(files: &[PathBuf]) {
         ("checkerboard", checkerboard(32), "", TOLERANCE),
         (
             "hexahedra",
-            cube(40) + "cell_type = 'hexahedron'",
+            cube(40) + "cell = 'hex'",
             "",
             TOLERANCE,
         ),
