@@ -33,12 +33,7 @@ pub fn race(files: &[PathBuf]) {
         ("cube, n = 32", cube(32), "", TOLERANCE),
         ("cube, n = 48", cube(48), "", TOLERANCE),
         ("checkerboard", checkerboard(32), "", TOLERANCE),
-        (
-            "hexahedra",
-            cube(40) + "cell = 'hex'",
-            "",
-            TOLERANCE,
-        ),
+        ("hexahedra", cube(40) + "cell = 'hex'", "", TOLERANCE),
         ("coil", COIL.into(), "", TOLERANCE),
         ("TEAM 7", TEAM_7.into(), "", TOLERANCE),
         ("conductor in air", conductor_in_air(32), "", TOLERANCE),
