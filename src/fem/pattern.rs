@@ -20,6 +20,8 @@ const MAX_EDGES: usize = 12;
 const CHECK_EVERY: usize = 1024;
 /// With fewer rows, a further thread costs more than it gains.
 const MIN_ROWS_PER_THREAD: usize = 2048;
+/// Entries left free round a local matrix, so that it shares no cache line with what other threads read.
+const MARGIN: usize = 16;
 /// About this share of the local entries is left once the repeated ones are merged.
 const DISTINCT_SHARE: f64 = 0.6;
 const ADVICE: &str = "use a coarser mesh, or a lower degree";
@@ -195,16 +197,18 @@ impl Pattern {
     ) -> Result<()> {
         let offset = self.0.starts[rows.start] as usize;
         let owns = |unknown: u32| rows.contains(&(unknown as usize));
-        let mut entries = Vec::new();
+        let mut room = Vec::new();
         for group in 0..groups.count() {
             let unknowns = groups.get(group);
             if !unknowns.iter().any(|&unknown| owns(unknown)) {
                 continue;
             }
             job.check()?;
-            entries.clear();
-            entries.resize(unknowns.len().pow(2), T::default());
-            local(group, &mut entries);
+            let count = unknowns.len().pow(2);
+            room.resize(room.len().max(count + 2 * MARGIN), T::default());
+            let entries = &mut room[MARGIN..][..count];
+            entries.fill(T::default());
+            local(group, entries);
             for (&i, entries) in unknowns
                 .iter()
                 .zip(entries.chunks(unknowns.len()))
